@@ -1,0 +1,39 @@
+"""Every deliberate failure, and the one warning."""
+
+import os
+import sys
+import warnings
+
+
+class ReflebError(Exception):
+    """The base of every deliberate failure."""
+
+
+class InputError(ReflebError, ValueError):
+    """The input is invalid. The message names the cause and the remedy."""
+
+
+class PrecisionError(ReflebError, ArithmeticError):
+    """The input may be valid, but the digits cannot be reached in this arithmetic or within the limits."""
+
+
+class AccuracyWarning(UserWarning):
+    """A result has fewer correct digits than its type suggests."""
+
+
+def warn_accuracy(message: str) -> None:
+    """Issue an AccuracyWarning that points at the caller's line, not at ours."""
+    package = os.path.dirname(__file__) + os.sep
+    frame, level = sys._getframe(), 1
+    while frame.f_back is not None and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, AccuracyWarning, stacklevel=level)
+
+
+def quoted(value: object, width: int = 40) -> str:
+    """A user's value for a message: short, and with control characters escaped."""
+    try:
+        text = repr(value[: 2 * width] if isinstance(value, str) else value)
+    except ValueError:  # Python refuses to print very long integers.
+        return "a very long number"
+    return text if len(text) <= width else text[: width - 1] + "…"

@@ -1,0 +1,1 @@
+"""Input numbers, held exactly."""

@@ -1,0 +1,115 @@
+"""One number of any accepted type, read exactly."""
+
+import numbers
+import re
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from refleb.errors import InputError, quoted
+from refleb.limits import MAX_EXPONENT, MAX_NUMBER_LENGTH
+
+_DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
+_NOT_FINITE = {"nan", "snan", "inf", "infinity"}
+
+
+class Parts(NamedTuple):
+    """mantissa · 10^exponent / denominator. The power is not expanded, so 1e-9999 stays small."""
+
+    mantissa: int
+    exponent: int = 0
+    denominator: int = 1
+
+    def fraction(self) -> Fraction:
+        return scaled_fraction(self.mantissa, 10, self.exponent, self.denominator)
+
+
+class NotANumber(Exception):
+    """Says what is wrong with a value; the caller adds where it stands."""
+
+
+def scaled_fraction(mantissa: int, base: int, exponent: int, denominator: int = 1) -> Fraction:
+    if exponent >= 0:
+        return Fraction(mantissa * base**exponent, denominator)
+    return Fraction(mantissa, denominator * base**-exponent)
+
+
+def to_fraction(value: Any, what: str = "the number") -> Fraction:
+    """The exact value of an integer, fraction, decimal, float, mpf, sympy rational or text."""
+    try:
+        return to_parts(value).fraction()
+    except NotANumber as problem:
+        raise InputError(f"{what} {problem}") from None
+
+
+def to_parts(value: Any) -> Parts:
+    if isinstance(value, str):
+        return parse_text(value)
+    if isinstance(value, int | np.integer | np.bool_):
+        return Parts(int(value))
+    if isinstance(value, Decimal):
+        return parse_text(str(value))
+    if isinstance(value, float | np.floating):
+        if not np.isfinite(value):
+            raise _not_finite(str(value))
+        numerator, denominator = value.as_integer_ratio()
+        return Parts(numerator, 0, denominator)
+    if isinstance(value, numbers.Rational):
+        return Parts(int(value.numerator), 0, int(value.denominator))
+    # Constants such as mpmath.pi have an _mpf_ too, but it depends on the caller's precision.
+    if hasattr(value, "_mpf_") and not callable(value):
+        return _binary_parts(value)
+    raise NotANumber(f"is {quoted(value)}, which is not a real number; give an integer, a fraction, a float or text")
+
+
+def parse_text(text: str) -> Parts:
+    """Read a decimal, or a ratio of two."""
+    if len(text) > MAX_NUMBER_LENGTH:
+        raise NotANumber(f"has {len(text):,} characters, above the limit of {MAX_NUMBER_LENGTH:,}; round it")
+    top, slash, bottom = text.partition("/")
+    mantissa, exponent = _parse_decimal(top, text)
+    if not slash:
+        return Parts(mantissa, exponent)
+    divisor, divisor_exponent = _parse_decimal(bottom, text)
+    if divisor == 0:
+        raise NotANumber(f"is {quoted(text)}, a division by zero; give a finite number")
+    return Parts(mantissa if divisor > 0 else -mantissa, exponent - divisor_exponent, abs(divisor))
+
+
+def integer_text(number: int) -> str:
+    """str(number), without Python's limit on its length."""
+    return str(number) if number.bit_length() < 2000 else str(Decimal(number))
+
+
+def _parse_decimal(part: str, whole_text: str) -> tuple[int, int]:
+    match = _DECIMAL.fullmatch(part.strip())
+    if match is None:
+        if part.strip().lstrip("+-").lower() in _NOT_FINITE:
+            raise _not_finite(part.strip())
+        raise NotANumber(f"is {quoted(whole_text)}, which is not a number; write it like 12, -0.5, 1/3 or 2e-40")
+    sign, whole, decimals, power = match.groups("")
+    if power and (len(power.lstrip("+-0")) > 9 or abs(_integer(power)) > MAX_EXPONENT):
+        raise NotANumber(f"is {quoted(whole_text)}, whose exponent is beyond ±{MAX_EXPONENT:,}; rescale the data")
+    mantissa = _integer(sign + whole + decimals)
+    return mantissa, ((_integer(power) if power else 0) - len(decimals) if mantissa else 0)
+
+
+def _integer(digits: str) -> int:
+    """int(digits), without Python's limit on their number."""
+    return int(digits) if len(digits) < 600 else int(Decimal(digits))
+
+
+def _binary_parts(value: Any) -> Parts:
+    sign, mantissa, exponent, bit_count = value._mpf_
+    if not mantissa and exponent:
+        raise _not_finite(str(value))
+    if abs(exponent + bit_count) > 4 * MAX_EXPONENT:
+        raise NotANumber(f"has a decimal exponent beyond ±{MAX_EXPONENT:,}; rescale the data")
+    signed = -int(mantissa) if sign else int(mantissa)
+    return Parts(signed << int(exponent)) if exponent >= 0 else Parts(signed, 0, 1 << -int(exponent))
+
+
+def _not_finite(spelling: str) -> NotANumber:
+    return NotANumber(f"is {spelling}, which is not finite; correct it or remove it")
