@@ -1,0 +1,72 @@
+"""Bases given directly by a three-term recurrence."""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any
+
+from refleb.bases.basis import Basis, Rule, Step, exact_or_symbolic
+from refleb.errors import InputError
+from refleb.exact.column import as_sequence
+
+Coefficients = Sequence[Any] | Callable[[int], Any]
+
+
+def from_recurrence(a: Coefficients, b: Coefficients, c: Coefficients, *, center: Any = 0, scale: Any = 1) -> Basis:
+    """The basis with q_0 = 1 and t q_k = a_k q_{k+1} + b_k q_k + c_k q_{k-1}, where t = (x - center) / scale.
+
+    Each of a, b and c is a sequence from k = 0, or a function of k. c_0 is not used.
+    """
+    return Basis(_GivenRule(a, b, c), center, scale)
+
+
+class _GivenRule(Rule):
+    name = "from a recurrence"
+
+    def __init__(self, *coefficients: Coefficients) -> None:
+        super().__init__()
+        self._given = {
+            letter: given if callable(given) else as_sequence(given, f"{letter} of the recurrence")
+            for letter, given in zip("abc", coefficients, strict=True)
+        }
+
+    def derive_step(self, k: int) -> Step:
+        a = self._coefficient("a", k)
+        if a == 0:
+            raise InputError(f"a_{k} of the recurrence is 0, which leaves Q_{k + 1} undefined; make it non-zero")
+        return a, self._coefficient("b", k), self._coefficient("c", k) if k else Fraction(0)
+
+    def _coefficient(self, letter: str, k: int) -> Any:
+        given = self._given[letter]
+        if not callable(given) and k >= len(given):
+            raise InputError(
+                f"the recurrence has {len(given)} values of {letter}, and {letter}_{k} is needed; "
+                "give 2n of each, or functions of k"
+            )
+        return exact_or_symbolic(given(k) if callable(given) else given[k], f"{letter}_{k} of the recurrence")
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Functions may not pickle, so the steps that were used stand in for them."""
+        given = {
+            letter: [step[part] for step in self._steps] if callable(given) else given
+            for part, (letter, given) in enumerate(self._given.items())
+        }
+        return {**self.__dict__, "_given": given}
+
+
+class _Powers(Rule):
+    name = "monomial"
+
+    def derive_step(self, k: int) -> Step:
+        return Fraction(1), Fraction(0), Fraction(0)
+
+
+class _Chebyshev(Rule):
+    name = "chebyshev_t"
+
+    def derive_step(self, k: int) -> Step:
+        return (Fraction(1, 2), Fraction(0), Fraction(1, 2)) if k else (Fraction(1), Fraction(0), Fraction(0))
+
+
+# The two bases that the library uses unasked. They equal the derived ones, and spare a run the import of sympy.
+POWERS = Basis(_Powers())
+CHEBYSHEV = Basis(_Chebyshev())
