@@ -1,0 +1,1 @@
+"""The paper's constructions, written once for every backend."""

@@ -1,0 +1,144 @@
+"""What the core asks of a measure and of a process."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from refleb.backends.interface import Arithmetic
+from refleb.bases import Basis, numeric
+from refleb.errors import InputError
+from refleb.exact.column import Array, Column, as_sequence
+
+# Up to this n the moment route applies the whole multiplication operator; above it, multiplication by x, in O(n²).
+LARGEST_N_BY_PRODUCTS = 8
+
+
+class Process:
+    """A process f. Its matrices and residues are those of f - offset."""
+
+    offset = Fraction(0)
+    guarantee = "proved"
+    # Whether it has residues modulo primes, from which its ties and zeros can be counted.
+    rational = True
+
+
+class Span(ABC):
+    """The n basis functions."""
+
+    n: int
+
+    @abstractmethod
+    def read_points(self, points: Any, what: str) -> list[Column]:
+        """Users' points, as one column for each coordinate."""
+
+    @abstractmethod
+    def values(self, arithmetic: Arithmetic, points: Sequence[Column]) -> Array:
+        """The basis functions at the points: a row for each point."""
+
+
+@dataclass(frozen=True)
+class Polynomials(Span):
+    """Q_0 … Q_{n-1} of a scalar x."""
+
+    basis: Basis
+    n: int
+    by_products: bool = False
+
+    def read_points(self, points: Any, what: str) -> list[Column]:
+        return [Column.of(points, what)]
+
+    def variable(self, arithmetic: Arithmetic, x: Column) -> Array:
+        origin, shifted = x.centred
+        return numeric.variable(self.basis, arithmetic.column(shifted), origin, arithmetic.array)
+
+    def values(self, arithmetic: Arithmetic, points: Sequence[Column]) -> Array:
+        return self.values_at(arithmetic, self.variable(arithmetic, points[0]))
+
+    def values_at(self, arithmetic: Arithmetic, t: Array) -> Array:
+        return np.array(list(numeric.operators(self.basis, self.n - 1, arithmetic.array).values(t, self.n))).T
+
+    def matrix(self, arithmetic: Arithmetic, moments: Array) -> Array:
+        """⟨Q_j|f|Q_k⟩ from the moments ⟨f Q_m⟩, by the multiplication operator (section III)."""
+        if self.by_products:
+            return numeric.matrix_by_products(moments, self.basis, self.n, arithmetic.array)
+        return numeric.operators(self.basis, 2 * self.n - 2, arithmetic.array).moment_matrix(moments, self.n)
+
+
+@dataclass(frozen=True)
+class Attributes(Span):
+    """The components of an attribute vector (23)."""
+
+    n: int
+
+    def read_points(self, points: Any, what: str) -> list[Column]:
+        return attribute_columns(as_sequence(points, what), self.n, what)
+
+    def values(self, arithmetic: Arithmetic, points: Sequence[Column]) -> Array:
+        return np.array([arithmetic.column(column) for column in points]).T
+
+
+class Measure(ABC):
+    """A measure dμ. In a list of processes, None is the constant 1, whose matrix is the Gram matrix."""
+
+    guarantee = "proved"
+    rational = True
+
+    @abstractmethod
+    def span(self, n: int | None, basis: Basis | None, by_products: bool) -> Span:
+        """The basis functions of a space. InputError if the measure cannot carry them."""
+
+    @abstractmethod
+    def process(self, given: Any, name: str, span: Span, floats: bool) -> Process:
+        """Read a user's process."""
+
+    @abstractmethod
+    def coordinate(self, span: Span, *, exact: bool = True) -> Process:
+        """The process f = x. Unless `exact`, its last moment may be made up."""
+
+    @abstractmethod
+    def matrices(self, arithmetic: Arithmetic, span: Span, processes: Sequence[Process | None]) -> list[Array]:
+        """⟨Q_j|f|Q_k⟩ of each process."""
+
+    @abstractmethod
+    def residues(self, span: Span, process: Process, prime: int) -> tuple[Array, Array, Array]:
+        """G, the matrix of f with its offset, and the means ⟨Q_k⟩ modulo a prime, in some basis of the span."""
+
+    @abstractmethod
+    def total(self, arithmetic: Arithmetic) -> Array:
+        """⟨1⟩, as a vector of one."""
+
+    def means(self, arithmetic: Arithmetic, span: Span, gram: Array) -> Array:
+        """⟨Q_k⟩. With Q_0 = 1 they are the first row of G."""
+        result: Array = gram[0]
+        return result
+
+    def explain_breakdown(self, span: Span) -> None:  # noqa: B027
+        """G failed to factor. Raise InputError if the input is at fault, rather than the precision."""
+
+
+def attribute_columns(rows: list[Any] | Array, n: int, what: str) -> list[Column]:
+    """The columns of a table whose rows each hold n attributes."""
+    if isinstance(rows, np.ndarray) and rows.shape[1:] == (n,):
+        columns = list(rows.T)
+    else:
+        table = [as_sequence(row, f"row {index} of {what}") for index, row in enumerate(rows, 1)]
+        for index, row in enumerate(table, 1):
+            if len(row) != n:
+                raise InputError(f"row {index} of {what} has {len(row)} attributes, not {n}; give every row the same")
+        columns = [[row[k] for row in table] for k in range(n)]
+    return [Column.of(column, f"attribute {k} of {what}") for k, column in enumerate(columns, 1)]
+
+
+def required_n(n: int | None) -> int:
+    if n is None:
+        raise InputError("n is missing; give the dimension of the space, as in Space(measure, n=10)")
+    return n
+
+
+def hankel(moments: Array, n: int) -> Array:
+    result: Array = moments[np.add.outer(np.arange(n), np.arange(n))]
+    return result

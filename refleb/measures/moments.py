@@ -1,0 +1,100 @@
+"""A measure or a process given by its moments."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from refleb.backends.interface import Arithmetic
+from refleb.bases import Basis, numeric
+from refleb.bases.families import as_basis
+from refleb.bases.recurrence import POWERS
+from refleb.errors import InputError
+from refleb.exact.column import Array, Column
+from refleb.measures.measure import Measure, Polynomials, Process, Span, hankel, required_n
+from refleb.measures.positivity import require_positive
+
+
+class MomentProcess(Process):
+    """⟨f Q_m⟩ for m = 0 … 2n-2."""
+
+    def __init__(self, values: Column, basis: Basis) -> None:
+        self._values, self._basis = values, basis
+
+    def moments(self, arithmetic: Arithmetic, basis: Basis) -> Array:
+        return numeric.convert_moments(arithmetic.column(self._values), self._basis, basis, arithmetic.array)
+
+    def matrix(self, arithmetic: Arithmetic, span: Span) -> Array:
+        assert isinstance(span, Polynomials)
+        return span.matrix(arithmetic, self.moments(arithmetic, span.basis))
+
+    def power_residues(self, prime: int) -> Array:
+        return numeric.power_residues(self._values.residues(prime), self._basis, prime)
+
+
+class Moments(Measure):
+    """⟨Q_m⟩ of a measure, or ⟨f Q_m⟩ of a process, for m = 0, 1, ….
+
+    The basis defaults to monomials; for a process on a measure of moments, to that measure's basis.
+    """
+
+    def __init__(self, values: Any, basis: Basis | str | None = None) -> None:
+        self._values = Column.of(values, "the moments")
+        self._named_basis = None if basis is None else as_basis(basis)
+        self._basis = self._named_basis or POWERS
+
+    def __repr__(self) -> str:
+        return f"<Moments: {len(self._values)} in {self._basis}>"
+
+    def span(self, n: int | None, basis: Basis | None, by_products: bool) -> Span:
+        span = Polynomials(basis or self._basis, required_n(n), by_products)
+        self.as_process(span, "the measure")
+        return span
+
+    def as_process(self, span: Span, what: str, default_basis: Basis = POWERS) -> MomentProcess:
+        if not isinstance(span, Polynomials):
+            raise InputError(f"{what} is given by moments, which need a scalar x; give one value for each sample")
+        needed, given = 2 * span.n - 1, len(self._values)
+        if given < needed:
+            raise InputError(
+                f"too few moments: {what} has {given}, and n = {span.n} needs {needed} (m = 0 … 2n-2); "
+                + (f"give more, or use n ≤ {(given + 1) // 2}" if given else "give them")
+            )
+        return MomentProcess(self._values[:needed], self._named_basis or default_basis)
+
+    def process(self, given: Any, name: str, span: Span, floats: bool) -> Process:
+        if not isinstance(given, Moments):
+            raise InputError(
+                f"process {name} needs samples, but the measure is given by moments; "
+                "give the process by its moments ⟨f Q_m⟩ too"
+            )
+        return given.as_process(span, f"process {name}", self._basis)
+
+    def coordinate(self, span: Span, *, exact: bool = True) -> Process:
+        values = self._values[: 2 * span.n].fractions()
+        if len(values) < 2 * span.n and exact:
+            raise InputError(
+                f"too few moments: the Gaussian rule with n = {span.n} needs {2 * span.n} (m = 0 … 2n-1), and the "
+                f"measure has {len(values)}; give one more" + (f", or use n ≤ {span.n - 1}" if span.n > 1 else "")
+            )
+        padded = numeric.exactly([*values, 0][: 2 * span.n])
+        return MomentProcess(Column.of(numeric.times_x_moments(padded, self._basis, numeric.exactly)), self._basis)
+
+    def matrices(self, arithmetic: Arithmetic, span: Span, processes: Sequence[Process | None]) -> list[Array]:
+        return [self._moments_of(process, span).matrix(arithmetic, span) for process in processes]
+
+    def residues(self, span: Span, process: Process, prime: int) -> tuple[Array, Array, Array]:
+        own, other = (self._moments_of(each, span).power_residues(prime) for each in (None, process))
+        return hankel(own, span.n), hankel(other, span.n), own[: span.n]
+
+    def total(self, arithmetic: Arithmetic) -> Array:
+        return arithmetic.column(self._values[:1])
+
+    def explain_breakdown(self, span: Span) -> None:
+        own = self._moments_of(None, span)
+        values = np.array(self._values[: 2 * span.n - 1].fractions(), object)
+        require_positive(values, self._basis, lambda prime: hankel(own.power_residues(prime), span.n))
+
+    def _moments_of(self, process: Process | None, span: Span) -> MomentProcess:
+        assert process is None or isinstance(process, MomentProcess)
+        return process or self.as_process(span, "the measure")

@@ -1,0 +1,52 @@
+"""Processes that have a value at each sample."""
+
+import pickle
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any
+
+from refleb.backends.interface import Arithmetic
+from refleb.errors import InputError
+from refleb.exact.column import Array, Column
+from refleb.measures.callables import call_each
+from refleb.measures.measure import Process
+
+
+class SampledProcess(Process, ABC):
+    @abstractmethod
+    def factor(self, arithmetic: Arithmetic) -> Column | Array:
+        """f - offset at each sample."""
+
+
+class ExactValues(SampledProcess):
+    def __init__(self, values: Column, guarantee: str = "proved") -> None:
+        self.values, self.guarantee = values, guarantee
+        self.offset, self._centred = values.centred
+
+    def factor(self, arithmetic: Arithmetic) -> Column:
+        return self._centred
+
+
+class MpmathFunction(SampledProcess):
+    """A user's function that computes in mpmath, so that its values depend on the working precision."""
+
+    guarantee = "estimated"
+    rational = False
+
+    def __init__(self, function: Callable[[Any], Any], arguments: list[Any], what: str) -> None:
+        self._function: Callable[[Any], Any] | None = function
+        self._arguments, self._what = arguments, what
+
+    def factor(self, arithmetic: Arithmetic) -> Array:
+        if self._function is None:
+            raise InputError(f"the function of {self._what} could not be pickled; define it at the top of a module")
+        results = call_each(self._function, self._arguments, arithmetic.bits + (arithmetic.guard_bits or 0))
+        return arithmetic.column(Column.of(results, self._what))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A result must pickle even if it came from a lambda. Only further work with it needs the function."""
+        try:
+            pickle.dumps(self._function)
+        except (pickle.PicklingError, AttributeError, TypeError):
+            return {**self.__dict__, "_function": None}
+        return self.__dict__

@@ -1,0 +1,225 @@
+"""Weighted samples, with a scalar x (19) or with attribute vectors (23)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from refleb.backends.interface import Arithmetic, Factor
+from refleb.bases import Basis
+from refleb.bases.recurrence import CHEBYSHEV
+from refleb.errors import InputError
+from refleb.exact import modular
+from refleb.exact.column import Array, Column, as_sequence
+from refleb.limits import MAX_N, whole_number
+from refleb.measures.callables import arguments_of, call_each, guarantee_of
+from refleb.measures.measure import (
+    Attributes,
+    Measure,
+    Polynomials,
+    Process,
+    Span,
+    attribute_columns,
+    hankel,
+    required_n,
+)
+from refleb.measures.moments import MomentProcess, Moments
+from refleb.measures.sampled_processes import ExactValues, MpmathFunction, SampledProcess
+from refleb.progress import row_chunks
+
+
+class Samples(Measure):
+    """Samples x with non-negative weights, which default to 1. Each x is a number, or a row of attributes."""
+
+    def __init__(self, x: Any, weights: Any = None) -> None:
+        rows = x if isinstance(x, Column) else as_sequence(x, "x")
+        if not isinstance(rows, Column) and len(rows) and _is_row(rows[0]):
+            n = whole_number(len(rows[0]), "the number of attributes", MAX_N)
+            self._store(attribute_columns(rows, n, "x"), weights, vector=True)
+        else:
+            self._store([Column.of(rows, "x")], weights, vector=False)
+
+    @classmethod
+    def from_columns(cls, columns: Sequence[Any], weights: Any = None) -> Samples:
+        """Samples with attribute vectors, from one column for each attribute."""
+        whole_number(len(columns), "the number of attributes", MAX_N)
+        samples = cls.__new__(cls)
+        read = [Column.of(column, f"attribute {k}") for k, column in enumerate(columns, 1)]
+        samples._store(read, weights, vector=True)
+        return samples
+
+    def _store(self, columns: list[Column], weights: Any, *, vector: bool) -> None:
+        self._count, self._vector = len(columns[0]), vector
+        if not self._count:
+            raise InputError("there are no samples; give at least one")
+        for k, column in enumerate(columns, 1):
+            self._require_length(column, f"attribute {k}")
+        # A sample of weight zero adds nothing to any sum, and must not count towards the rank or the range.
+        self._kept: slice | Array = slice(None)
+        self._weights: Column | None = None
+        if weights is not None:
+            column = self._require_length(Column.of(weights, "the weights"), "the weights")
+            negative, positive = np.flatnonzero(column.mantissas < 0), column.mantissas > 0
+            if len(negative):
+                row = negative[0]
+                raise InputError(
+                    f"row {row + 1} of the weights (index {row}) is negative; a measure needs weights ≥ 0, "
+                    "so correct it or remove that row"
+                )
+            if not positive.any():
+                raise InputError("all the weights are zero; give at least one sample a positive weight")
+            self._kept = slice(None) if positive.all() else np.flatnonzero(positive)
+            self._weights = column[self._kept]
+        self._columns = [column[self._kept] for column in columns]
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __repr__(self) -> str:
+        return f"<Samples: {self._count}" + (f" of {len(self._columns)} attributes>" if self._vector else ">")
+
+    def span(self, n: int | None, basis: Basis | None, by_products: bool) -> Span:
+        if self._vector:
+            return self._attribute_span(n, basis)
+        n, x = required_n(n), self._columns[0]
+        if len(x[: 50 * n].groups()[0]) < n and (distinct := len(x.groups()[0])) < n:
+            raise InputError(
+                f"n = {n} is above the rank of the measure: it has only {distinct} distinct "
+                f"point{'s' * (distinct > 1)} of positive weight; use n ≤ {distinct}"
+            )
+        low, high = x.bounds
+        return Polynomials(basis or CHEBYSHEV.on(low, high if high > low else low + 2), n, by_products)
+
+    def _attribute_span(self, n: int | None, basis: Basis | None) -> Span:
+        count = len(self._columns)
+        if n not in (None, count):
+            raise InputError(f"n = {n}, but each sample has {count} attributes, and they fix n; use n = {count}")
+        if basis is not None:
+            raise InputError("attribute vectors are their own basis; leave the basis out")
+        independent: list[int] = []
+        for rows in (slice(4 * count), slice(None)):  # The first rows usually settle it.
+            for pivots in modular.images(lambda prime: self._independent_attributes(rows, prime)):  # noqa: B023
+                independent = max(independent, pivots, key=len)
+                if len(independent) == count:
+                    return Attributes(count)
+        dependent = [str(k + 1) for k in range(count) if k not in independent]
+        raise InputError(
+            f"the attributes are collinear: on the samples of positive weight their rank is {len(independent)}, so "
+            f"n ≤ {len(independent)}; remove attribute {', '.join(dependent)} (counted from 1), "
+            "which the earlier ones determine, or add samples"
+        )
+
+    def _independent_attributes(self, rows: slice, prime: int) -> list[int]:
+        return modular.row_reduce(np.array([column[rows].residues(prime) for column in self._columns]).T, prime)[1]
+
+    def process(self, given: Any, name: str, span: Span, floats: bool) -> Process:
+        what = f"process {name}"
+        if isinstance(given, Moments):
+            return given.as_process(span, what)
+        if callable(given):
+            return self._called(given, what, floats)
+        return ExactValues(self._require_length(Column.of(given, what), what)[self._kept])
+
+    def _called(self, function: Callable[[Any], Any], what: str, floats: bool) -> Process:
+        arguments = arguments_of(self._columns, self._vector, floats)
+        results = call_each(function, arguments, 128)
+        by_row = np.zeros(self._count, object)  # So that an error names the user's row.
+        by_row[self._kept] = np.fromiter(results, object, len(results))
+        values = Column.of(by_row.tolist(), what)[self._kept]
+        guarantee = "none" if floats else guarantee_of(results, f"the function of {what}")
+        return MpmathFunction(function, arguments, what) if guarantee == "estimated" else ExactValues(values, guarantee)
+
+    def coordinate(self, span: Span, *, exact: bool = True) -> Process:
+        if self._vector:
+            raise InputError(
+                "the Gaussian rule needs a scalar x, not attribute vectors; give an attribute as a process"
+            )
+        return ExactValues(self._columns[0])
+
+    def matrices(self, arithmetic: Arithmetic, span: Span, processes: Sequence[Process | None]) -> list[Array]:
+        """(20)-(22)."""
+        factors = [self.factor(arithmetic, each) for each in processes if not isinstance(each, MomentProcess)]
+        if not factors:
+            summed = []
+        elif isinstance(span, Polynomials):
+            moments = arithmetic.moments(span.basis, 2 * span.n - 1, self._columns[0], self._weights, factors)
+            summed = [span.matrix(arithmetic, row) for row in moments]
+        else:
+            summed = self._sums_of_products(arithmetic, span, factors)
+        found = iter(summed)
+        return [each.matrix(arithmetic, span) if isinstance(each, MomentProcess) else next(found) for each in processes]
+
+    @staticmethod
+    def factor(arithmetic: Arithmetic, process: Process | None) -> Factor:
+        return process.factor(arithmetic) if isinstance(process, SampledProcess) else None
+
+    def _sums_of_products(self, arithmetic: Arithmetic, span: Span, factors: Sequence[Factor]) -> list[Array]:
+        sums: list[Any] = [0] * len(factors)
+        for rows in self.chunks(arithmetic.chunk_rows, "moments"):
+            values = span.values(arithmetic, self.points(rows))
+            for index, factor in enumerate(factors):
+                sums[index] += arithmetic.matmul(values.T * self.weighted(arithmetic, rows, factor), values)
+        return sums
+
+    def means(self, arithmetic: Arithmetic, span: Span, gram: Array) -> Array:
+        if not self._vector:
+            return super().means(arithmetic, span, gram)
+        return self._sums(arithmetic, self._columns)
+
+    def total(self, arithmetic: Arithmetic) -> Array:
+        return self._sums(arithmetic, [None])
+
+    def _sums(self, arithmetic: Arithmetic, factors: Sequence[Factor]) -> Array:
+        chunks = self.chunks(arithmetic.chunk_rows, "sums")
+        return np.array([[self.weighted(arithmetic, rows, f).sum() for f in factors] for rows in chunks]).sum(axis=0)  # type: ignore[no-any-return]
+
+    def chunks(self, size: int, description: str) -> Any:
+        return row_chunks(len(self._columns[0]), size, description)
+
+    def points(self, rows: slice | Array) -> list[Column]:
+        """The x of samples of positive weight, a column for each coordinate."""
+        return [column[rows] for column in self._columns]
+
+    def weighted(self, arithmetic: Arithmetic, rows: slice, factor: Factor = None) -> Array:
+        """ω f on those samples."""
+        return arithmetic.weighted(self._weights, factor, rows, len(self._columns[0][rows]))
+
+    def row_number(self, index: int) -> int:
+        """The user's row, from 1, of a sample of positive weight."""
+        return int(np.arange(self._count)[self._kept][index]) + 1
+
+    def residues(self, span: Span, process: Process, prime: int) -> tuple[Array, Array, Array]:
+        columns = [column.residues(prime) for column in self._columns]
+        weights = np.ones_like(columns[0]) if self._weights is None else self._weights.residues(prime)
+
+        def sums(term: Array) -> Array:
+            """Σ term · x^m, or Σ term · x_j x_k."""
+            if self._vector:
+                scaled = (term * column % prime for column in columns)
+                return np.array([[(left * right % prime).sum() % prime for right in columns] for left in scaled])
+            found = []
+            for _ in range(2 * span.n - 1):
+                found.append(term.sum() % prime)
+                term = term * columns[0] % prime
+            return hankel(np.array(found), span.n)
+
+        gram = sums(weights)
+        means = np.array([(weights * column % prime).sum() % prime for column in columns]) if self._vector else gram[0]
+        if isinstance(process, MomentProcess):
+            return gram, hankel(process.power_residues(prime), span.n), means
+        assert isinstance(process, ExactValues)
+        return gram, sums(weights * process.values.residues(prime) % prime), means
+
+    def _require_length(self, column: Column, what: str) -> Column:
+        if len(column) != self._count:
+            raise InputError(
+                f"unequal lengths: {len(column)} values for {what}, but {self._count} samples; "
+                "give one value for each sample"
+            )
+        return column
+
+
+def _is_row(first: Any) -> bool:
+    return hasattr(first, "__len__") and not isinstance(first, str | bytes) and getattr(first, "ndim", 1) > 0
