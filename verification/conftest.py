@@ -1,0 +1,127 @@
+"""Seeded Hypothesis settings, and the tolerance of every property.
+
+REFLEB_EXAMPLES sets the number of examples for each property. No identity has a tolerance of its own: each number of
+an answer becomes an interval as wide as its backend's promise, and the two sides must then overlap.
+"""
+
+import json
+import os
+import warnings
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, settings
+from mpmath.ctx_iv import MPIntervalContext
+
+import refleb
+from refleb.backends import NAMES
+from refleb.identities import compute_answers
+from refleb.identities.identity import lift
+
+settings.register_profile(
+    "refleb",
+    max_examples=int(os.environ.get("REFLEB_EXAMPLES", "20")),
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("refleb")
+
+DIGITS = 30
+ULP = 2.0**-52
+THRESHOLD = 20  # LAPACK's eigenvalue tests accept errors of some tens of n·ulp·norm
+
+
+def gram_condition(problem):
+    """The condition number of G in a well-scaled basis: what the paper's method may lose in float64."""
+    rows = problem.points.astype(float)
+    if problem.is_scalar and problem.is_sampled:
+        centered = rows - (rows.max() + rows.min()) / 2
+        rows = np.polynomial.chebyshev.chebvander(centered / (abs(centered).max() or 1), problem.n - 1)
+    gram = (rows.T * problem.weights.astype(float)) @ rows if problem.is_sampled else problem.gram.astype(float)
+    norms = np.sqrt(gram.diagonal())
+    return np.linalg.cond(gram / np.outer(norms, norms))
+
+
+def process_norm(process):
+    """A bound on |f|: of its values, or else of its nodes."""
+    if process.values is not None:
+        return float(abs(process.values).max())
+    return np.linalg.norm(np.linalg.eigvals(process.operator.astype(float)))
+
+
+def natural_size(problem, answers, key):
+    """The norm against which a float64 error in this output counts."""
+    name, *chosen = key
+    total = float(problem.total)
+    f = process_norm(problem.processes[chosen[0]]) if chosen else 1
+    rho = float(answers["density_squared", 0, 1].sum()) ** 0.5 if ("density_squared", 0, 1) in answers else 0
+    sizes = {
+        **dict.fromkeys(["weights", "value", "christoffel"], total),
+        **dict.fromkeys(["nodes", "radon_nikodym"], f),
+        **dict.fromkeys(["probability", "outcomes"], 1),
+        "constant_squared": total**2,
+        "christoffel_average": total * f,
+        "density": rho,
+        "density_squared": rho**2,
+        "spur": rho * f,
+    }
+    if name == "rho_diagonal":
+        return rho * float((problem.rows @ problem.inverse_gram * problem.rows).sum(axis=1).max())
+    return sizes[name]
+
+
+class Judge:
+    """Computes answers on one backend, and compares them within that backend's promise."""
+
+    def __init__(self, backend):
+        self.backend = backend
+        self.intervals = MPIntervalContext()
+        self.intervals.dps = 3 * DIGITS
+
+    def convert(self, fraction):
+        return self.intervals.mpf(fraction.numerator) / fraction.denominator
+
+    def answers(self, problem, **options):
+        with warnings.catch_warnings():
+            if self.backend == "numpy":  # small random cases are often degenerate; the radii allow for it
+                warnings.simplefilter("ignore", refleb.AccuracyWarning)
+            return compute_answers(problem, backend=self.backend, digits=DIGITS, **options)
+
+    def radius(self, problem, answers, key, amplification):
+        if key[0] == "multiplicities":
+            return 0
+        if self.backend == "numpy":
+            relative = THRESHOLD * problem.n * ULP * gram_condition(problem) * amplification
+            return Fraction(relative * natural_size(problem, answers, key))
+        sizes = np.asarray(abs(answers[key]))
+        return (sizes if key[0] in ("nodes", "weights") else sizes.max()) * Fraction(10) ** (1 - DIGITS)
+
+    def widen(self, problem, answers, amplification=1):
+        """The answers as intervals. `amplification` is for float64 eigenvectors, which depend on the gaps."""
+        unit = np.array(self.intervals.mpf([-1, 1]), dtype=object)
+        radii = {key: lift(self.radius(problem, answers, key, amplification), self.convert) for key in answers}
+        return {key: lift(lift(answers[key], self.convert) + unit * radii[key], None) for key in answers}
+
+    @staticmethod
+    def agree(left, right):
+        return left.shape == right.shape and all(0 in a - b for a, b in zip(left.flat, right.flat, strict=True))
+
+
+@pytest.fixture(scope="session", params=NAMES)
+def backend(request):
+    return request.param
+
+
+@pytest.fixture(scope="session")
+def judge(backend):
+    return Judge(backend)
+
+
+@pytest.fixture(scope="session")
+def stored():
+    """Reads a document of cases/ by name."""
+    return lambda name: json.loads((Path(__file__).parent / "cases" / f"{name}.json").read_text(encoding="utf-8"))
