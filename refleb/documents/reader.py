@@ -1,0 +1,157 @@
+"""Reads a case document into a `Case`. schemas/case.schema.json states the same structure for other programs."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from refleb import bases
+from refleb.documents.case import DEFAULT_WANT, NEED_RHO, WANTS, Case, Point, Process
+from refleb.documents.fields import Field
+from refleb.exact.column import Column
+from refleb.measures import Moments, Samples
+
+CASE_FORMAT = "refleb-case/1"
+
+
+@dataclass(frozen=True)
+class _Shape:
+    """What the rest of the document must fit."""
+
+    n: int
+    samples: int | None = None
+    attributes: bool = False
+    moments: int | None = None
+
+
+def read_case(document: Any) -> Case:
+    """Check a case document and read its numbers exactly. Each refusal starts with a JSON path."""
+    root = Field(document)
+    # Another format may have other keys, so it is named before they are looked at.
+    if isinstance(document, dict) and "format" in document and document["format"] != CASE_FORMAT:
+        raise Field(document["format"], "$.format").expected(f"{CASE_FORMAT!r}, the format that this version reads")
+    fields = root.members(("format", "n", "measure", "processes"), ("id", "rho", "want", "points"))
+    measure, shape = _measure(fields["measure"], _dimension(fields["n"]))
+    return Case(
+        n=shape.n,
+        measure=measure,
+        processes=_processes(fields["processes"], shape),
+        want=_want(fields, shape),
+        rho=tuple(_polynomial(fields["rho"], shape).fractions()) if "rho" in fields else (),
+        points=_points(fields["points"], shape) if "points" in fields else (),
+        id=_identifier(fields["id"]) if "id" in fields else None,
+    )
+
+
+def _dimension(field: Field) -> int:
+    n = field.number()
+    if n.denominator != 1 or not 1 <= n < 2**63:
+        raise field.error("the dimension must be a whole number from 1 to the rank of the measure")
+    return int(n)
+
+
+def _identifier(field: Field) -> str | int:
+    identifier = field.value
+    if isinstance(identifier, bool) or not isinstance(identifier, str | int):
+        raise field.expected("a string or an integer")
+    return identifier
+
+
+def _measure(field: Field, n: int) -> tuple[Samples | Moments, _Shape]:
+    kind = field.kind(("x", "moments", "density"), others=("weights", "basis", "interval"))
+    if kind == "density":
+        raise field.error("a measure given by a density is not supported; give its moments, or samples")
+    if kind == "moments":
+        fields = field.members(("moments",), ("basis",))
+        return _moments(fields, n), _Shape(n, moments=len(fields["moments"].entries()))
+    fields = field.members(("x",), ("weights",))
+    x = fields["x"]
+    shape = _Shape(n, samples=len(x.entries()), attributes=x.item(0).is_list)
+    columns = x.columns(n) if shape.attributes else [x.column()]
+    weights = _per_sample(fields["weights"], shape) if "weights" in fields else None
+    with fields.get("weights", field).blamed():
+        return Samples.from_columns(columns, weights) if shape.attributes else Samples(columns[0], weights), shape
+
+
+def _per_sample(field: Field, shape: _Shape) -> Column:
+    if shape.samples is None:
+        raise field.error("the measure has no samples for these values to belong to; give the process's moments")
+    if len(field.entries()) != shape.samples:
+        raise field.error(f"{len(field.entries())} entries for {shape.samples} samples; give one for each sample")
+    return field.column()
+
+
+def _moments(fields: dict[str, Field], n: int) -> Moments:
+    values = fields["moments"].column()
+    if len(values) < 2 * n - 1:
+        raise fields["moments"].error(
+            f"n = {n} needs {2 * n - 1} moments, but there are {len(values)}; "
+            f"give more, or use n ≤ {(len(values) + 1) // 2}"
+        )
+    return Moments(values, _basis(fields["basis"])) if "basis" in fields else Moments(values)
+
+
+def _basis(field: Field) -> bases.Basis:
+    fields = {"name": field}
+    if not isinstance(field.value, str):
+        fields = field.members(("name",), ("parameters", "center", "scale"))
+    name = fields["name"].choice(bases.NAMES)
+    parameters = [p.number() for p in fields["parameters"].items(may_be_empty=True)] if "parameters" in fields else []
+    placement = {key: fields[key].number() for key in ("center", "scale") if key in fields}
+    with field.blamed():
+        return bases.named(name, *parameters, **placement)
+
+
+def _processes(field: Field, shape: _Shape) -> tuple[Process, ...]:
+    processes: dict[str, Process] = {}
+    for item in field.items():
+        process = _process(item, shape)
+        if process.name in processes:
+            raise item.error(f"the name {process.name!r} is taken; give each process its own")
+        processes[process.name] = process
+    return tuple(processes.values())
+
+
+def _process(field: Field, shape: _Shape) -> Process:
+    kind = field.kind(("values", "moments", "expression"), others=("name", "basis"))
+    fields = field.members(("name", kind), ("basis",) if kind == "moments" else ())
+    name, source = fields["name"].text(), fields[kind]
+    if kind == "values":
+        return Process(name, _per_sample(source, shape))
+    if shape.attributes:
+        raise source.error("this needs a scalar x, but the samples have attribute vectors; give the process's values")
+    if kind == "moments":
+        return Process(name, _moments(fields, shape.n))
+    if source.text().strip() != "x":
+        raise source.error('expressions other than "x" are not supported; give the process\'s values or moments')
+    if shape.moments is not None and shape.moments < 2 * shape.n:
+        raise source.error(f"the Gaussian rule needs 2n = {2 * shape.n} moments of the measure; give one more")
+    return Process(name, None)
+
+
+def _want(fields: dict[str, Field], shape: _Shape) -> frozenset[str]:
+    if "want" not in fields:
+        return DEFAULT_WANT
+    for item in fields["want"].items(may_be_empty=True):
+        name = item.choice(WANTS)
+        if name in NEED_RHO and "rho" not in fields:
+            raise item.error(f'{name!r} needs a density matrix; add "rho": {{"polynomial": [...]}}')
+        if name == "radon_nikodym" and "points" not in fields:
+            raise item.error(f'{name!r} needs places to be evaluated at; add "points": [...]')
+        if name in ("christoffel", "christoffel_average") and shape.samples is None:
+            raise item.error(f"{name!r} is a sum over samples, and this measure has only moments; give samples")
+    return frozenset(fields["want"].entries(may_be_empty=True))
+
+
+def _polynomial(field: Field, shape: _Shape) -> Column:
+    polynomial = field.members(("polynomial",))["polynomial"]
+    coefficients = polynomial.column()
+    if shape.attributes:
+        raise polynomial.error("a polynomial needs a scalar x, but the samples have attribute vectors")
+    if any(coefficients.fractions()[2 * shape.n - 1 :]):
+        raise polynomial.error(f"the degree exceeds 2n-2 = {2 * shape.n - 2}; lower it, or raise n")
+    return coefficients
+
+
+def _points(field: Field, shape: _Shape) -> tuple[Point, ...]:
+    if shape.attributes:
+        return tuple(zip(*(column.fractions() for column in field.columns(shape.n)), strict=True))
+    return tuple(field.column().fractions())
