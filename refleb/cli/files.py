@@ -1,0 +1,64 @@
+"""Reading the input and writing the result."""
+
+import os
+import secrets
+import shutil
+import sys
+from pathlib import Path
+
+import click
+
+from refleb.errors import InputError
+
+# What a shell reports for a program that SIGPIPE has ended.
+CLOSED_PIPE = 141
+
+
+def read_bytes(name: str) -> bytes:
+    """The contents of a file, or of standard input for `-`."""
+    try:
+        return sys.stdin.buffer.read() if name == "-" else Path(name).read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read {name!r}: {error.strerror}") from None
+
+
+def write_text(text: str, path: Path | None) -> None:
+    """Write UTF-8 to a file, atomically, or to standard output."""
+    data = text.encode("utf-8", "backslashreplace")
+    try:
+        if path is None:
+            _write_standard_output(data)
+        elif path.exists() and not path.is_file():
+            path.write_bytes(data)  # A device or a pipe must not be replaced.
+        else:
+            _replace(Path(os.path.realpath(path)), data)
+    except BrokenPipeError:
+        raise click.exceptions.Exit(CLOSED_PIPE) from None
+    except OSError as error:
+        raise InputError(f"cannot write {repr(str(path)) if path else 'the result'}: {error.strerror}") from None
+
+
+def _write_standard_output(data: bytes) -> None:
+    try:
+        rest = memoryview(data)
+        while rest:  # An unbuffered stream may take only a part.
+            rest = rest[sys.stdout.buffer.write(rest) :]
+        sys.stdout.buffer.flush()
+    except OSError:
+        # Python flushes again as it exits, and would report the same failure.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise
+
+
+def _replace(path: Path, data: bytes) -> None:
+    draft = path.with_name(f".refleb-{secrets.token_hex(8)}.tmp")
+    try:
+        with draft.open("xb") as stream:
+            if path.exists():
+                shutil.copymode(path, draft)
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        os.replace(draft, path)
+    finally:
+        draft.unlink(missing_ok=True)

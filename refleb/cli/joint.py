@@ -1,0 +1,82 @@
+"""`refleb joint`: quadratures and joint distributions of the columns of a table."""
+
+from pathlib import Path
+
+import click
+
+from refleb.cli import options
+from refleb.cli.files import read_bytes
+from refleb.cli.output import FORMATS, write_result
+from refleb.cli.terminal import working
+
+
+@click.command(short_help="Quadratures and joint distributions of a table's columns.")
+@click.argument("file")
+@click.option(
+    "-x",
+    multiple=True,
+    metavar="COL",
+    help="The column of x: numbers or ISO dates. Default: the row number. Repeat it for attribute vectors (23).",
+)
+@click.option("-f", multiple=True, required=True, metavar="COL", help="The column of a process. Repeat it for more.")
+@click.option("-w", metavar="COL", help="The column of weights. Default: 1 for each row.")
+@click.option("-n", type=int, metavar="N", help="The dimension: polynomials of degree below N. Several -x fix it.")
+@click.option("--no-constant", is_flag=True, help="With several -x, do not add the constant attribute.")
+@click.option("--christoffel", is_flag=True, help="Add the joint (31) of all the processes.")
+@click.option(
+    "--rho",
+    metavar="C0,C1,...",
+    help="Add (12) and (16) for the density matrix of the polynomial C0 + C1 x + ..., of degree at most 2N-2.",
+)
+@options.digits
+@options.backend
+@options.basis
+@options.method
+@click.option(
+    "--format",
+    "output_format",
+    type=click.Choice(FORMATS),
+    default="table",
+    show_default=True,
+    help="json is the result document; csv has a row for each number.",
+)
+@options.output
+def joint(
+    file: str,
+    x: tuple[str, ...],
+    f: tuple[str, ...],
+    w: str | None,
+    n: int | None,
+    no_constant: bool,
+    christoffel: bool,
+    rho: str | None,
+    digits: int,
+    backend: str,
+    basis: str | None,
+    method: str,
+    output_format: str,
+    output: Path | None,
+) -> None:
+    """The Lebesgue quadrature of each -f column of FILE, with V (6) and P (10) for every pair of them.
+
+    FILE is CSV with a header line, or - for standard input. Its numbers are read exactly.
+
+    \b
+    Example:
+      refleb joint weather.csv -x date -f temp_max -f precipitation -n 12
+    """
+    from refleb.cli.table_case import table_case
+    from refleb.documents.result import result_document
+
+    if n is None and len(x) < 2:
+        raise click.UsageError("Missing option '-n': the dimension, which is the number of nodes.")
+    if no_constant and len(x) < 2:
+        raise click.UsageError("--no-constant applies to attribute vectors, so it needs at least two -x.")
+    if rho is not None and len(f) < 2:
+        raise click.UsageError("--rho correlates pairs of processes, so it needs at least two -f.")
+    data = read_bytes(file)
+    with working():
+        case = table_case(data, x=x, f=f, w=w, n=n, constant=not no_constant, christoffel=christoffel, rho=rho)
+        space = case.space(digits=digits, backend=backend, basis=options.basis_setting(basis), method=method)
+        result = result_document(case, space)
+    write_result(result, output_format, output)

@@ -1,0 +1,26 @@
+"""Writes a result document in the chosen format."""
+
+import json
+import shutil
+import sys
+from pathlib import Path
+from typing import Any
+
+from refleb.cli.as_csv import as_csv
+from refleb.cli.as_table import as_table
+from refleb.cli.files import write_text
+
+FORMATS = ("table", "json", "csv")
+# Files and pipes get one width, so that their contents do not depend on the window.
+_FILE_WIDTH = 120
+
+
+def write_result(result: dict[str, Any], output_format: str, path: Path | None) -> None:
+    if output_format == "json":
+        text = json.dumps(result, indent=1) + "\n"
+    elif output_format == "csv":
+        text = as_csv(result)
+    else:
+        on_terminal = path is None and sys.stdout.isatty()
+        text = as_table(result, shutil.get_terminal_size().columns if on_terminal else _FILE_WIDTH)
+    write_text(text, path)

@@ -1,0 +1,42 @@
+"""The `Case` that a table and the column options describe."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from refleb.documents.case import DEFAULT_WANT, NEED_RHO, Case, Process
+from refleb.errors import InputError
+from refleb.exact.column import Column
+from refleb.exact.numbers import to_fraction
+from refleb.measures import Samples
+from refleb.tables import read_columns
+
+
+def table_case(
+    data: bytes,
+    *,
+    x: Sequence[str],
+    f: Sequence[str],
+    w: str | None,
+    n: int | None,
+    constant: bool,
+    christoffel: bool,
+    rho: str | None,
+) -> Case:
+    polynomial = () if rho is None else _coefficients(rho)
+    columns = read_columns(data, [*x, *f] if w is None else [*x, *f, w])
+    rows = len(columns[f[0]])
+    weights = None if w is None else columns[w]
+    if len(x) > 1:
+        attributes = ([Column.of([1] * rows)] if constant else []) + [columns[name] for name in x]
+        if n not in (None, len(attributes)):
+            counted = f"{len(x)} attributes and the constant" if constant else f"{len(x)} attributes"
+            raise InputError(f"{counted} give n = {len(attributes)}, not {n}; leave out -n")
+        measure = Samples.from_columns(attributes, weights)
+    else:
+        measure = Samples(columns[x[0]] if x else Column.of(list(range(1, rows + 1))), weights)
+    want = DEFAULT_WANT | (NEED_RHO if polynomial else set()) | ({"christoffel"} if christoffel else set())
+    return Case(n, measure, tuple(Process(name, columns[name]) for name in f), want, polynomial)
+
+
+def _coefficients(text: str) -> tuple[Fraction, ...]:
+    return tuple(to_fraction(part, what=f"coefficient C{k} of --rho") for k, part in enumerate(text.split(",")))
