@@ -1,0 +1,62 @@
+"""The README, the manual and the example scripts work as written."""
+
+import re
+import runpy
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+from refleb.cli import main
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+
+
+def blocks(page):
+    """The language, first line and text of each fenced block."""
+    text = page.read_text(encoding="utf-8")
+    return [(block[1], text.count("\n", 0, block.start(2)), block[2]) for block in BLOCK.finditer(text)]
+
+
+def commands(script):
+    lines = script.replace("\\\n", " ").splitlines()
+    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("refleb ")]
+
+
+def has_examples(page):
+    return any(language == "python" or (language == "sh" and commands(text)) for language, _, text in blocks(page))
+
+
+@pytest.mark.parametrize("page", list(filter(has_examples, PAGES)), ids=lambda page: page.name)
+def test_examples_run(page, tmp_path, monkeypatch, capsys):
+    """A text block that follows a block of commands quotes their output."""
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    namespace = {"__name__": "__main__"}
+    output = None
+    for language, line, text in blocks(page):
+        if language == "text" and output:
+            assert " ".join(text.split()) in " ".join(output.split())
+        output = None
+        if language == "python":
+            exec(compile("\n" * line + text, str(page), "exec"), namespace)
+        elif language == "sh":
+            capsys.readouterr()
+            for arguments in commands(text):
+                assert main(arguments) == 0, arguments
+            output = capsys.readouterr().out
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files(page):
+    prose = re.sub(r"`[^`]*`", "", BLOCK.sub("", page.read_text(encoding="utf-8")))
+    targets = re.findall(r"(?<![\w^])\[[^\]]*\]\(([^)#:\s]+)(?:#[^)]*)?\)", prose)
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_weather_script_finds_the_first_node(capsys):
+    runpy.run_path(str(ROOT / "examples" / "weather.py"), run_name="__main__")
+    assert "6.94350017188215296338152950375" in capsys.readouterr().out
