@@ -124,7 +124,7 @@ def _generic_top_coefficients() -> tuple[tuple[Any, ...], Any, Any]:
     symbols = k, s0, s1, s2, t0, t1 = sympy.symbols("k s0 s1 s2 t0 t1")
     q = t**k + u * t ** (k - 1) + v * t ** (k - 2)
     equation = (s0 + s1 * t + s2 * t**2) * q.diff(t, 2) + (t0 + t1 * t) * q.diff(t) + eigenvalue * q
-    highest = sympy.Poly(sympy.expand(sympy.expand(equation) * t ** (4 - k)), t).all_coeffs()[:3]
+    highest = sympy.Poly(sympy.expand(sympy.expand(equation).subs(t**k, t**4)), t).all_coeffs()[:3]
     solution: dict[Any, Any] = {}
     for unknown, coefficient in zip((eigenvalue, u, v), highest, strict=True):
         slope, constant = sympy.Poly(coefficient, unknown).all_coeffs()
