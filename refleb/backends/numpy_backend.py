@@ -80,6 +80,9 @@ class FloatArithmetic(Arithmetic):
     def eigh(self, symmetric: Array, grouping: Grouping) -> Eigensystem:
         _require_finite(symmetric)
         lapack = np.linalg if self._dtype == np.float64 else _single_precision_lapack()
+        if self._disturbed:  # Rounding can be alike in both runs, and hide how much a small gap costs.
+            size = max(np.abs(symmetric).max() * 2.0 ** (2 - self.bits), np.finfo(self._dtype).tiny)
+            symmetric = symmetric + disturbances(symmetric.size).reshape(symmetric.shape) * size
         values, vectors = lapack.eigh((symmetric + symmetric.T) / 2)
         return Eigensystem(values, [1] * len(values), vectors)
 

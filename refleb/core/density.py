@@ -107,7 +107,7 @@ class DensityMatrix:
             system = self._system(stage)
             return np.repeat(system.values, system.multiplicities)
 
-        return self.space._evaluate(formula, Target("eigenvalues of ρ", each=True), [self])
+        return self.space._evaluate(formula, Target("eigenvalues of ρ"), [self])
 
     def eigenvectors(self) -> Values:
         """The ψ^[i] of (14): row i holds its coefficients in the basis of the space."""

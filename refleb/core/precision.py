@@ -60,19 +60,22 @@ class Solver:
         # Three more digits than asked leave room to round both the number and its radius to decimals.
         wanted = (self.digits + 3) * BITS_PER_DIGIT + 1
         first = _whole_words(wanted + _FIRST_MARGIN_BITS)
-        most = int(self._max_working_digits * BITS_PER_DIGIT)
-        bits = min(max(first, least_bits), most)
-        self._guard_bits = min(self._guard_bits, most)
+        limit = int(self._max_working_digits * BITS_PER_DIGIT)  # For the bits and the guard bits together.
+        most_guard = max(limit - first, 0)
+        self._guard_bits = min(self._guard_bits, most_guard)
+        bits = max(first, least_bits)
         reached, questions_before = 0.0, None
         while True:
+            most = limit - self._guard_bits
+            bits = min(bits, most)
             try:
                 found = self._attempt(formula, bits, rigorous)
             except IllConditioned as failure:
                 self._check_measure()
-                if self._guard_bits >= most:
+                if self._guard_bits >= most_guard:
                     raise self._out_of_precision(0, str(failure)) from None
                 needed = 2 * self._guard_bits + 64 if failure.lost_bits is None else failure.lost_bits + 32
-                self._guard_bits = min(_whole_words(needed), most)
+                self._guard_bits = min(_whole_words(needed), most_guard)
                 self._stages.clear()
                 continue
             except Unresolved as failure:
@@ -92,7 +95,7 @@ class Solver:
             reached = max(reached, correct)
             if bits >= most:
                 raise self._out_of_precision(reached, reason)
-            bits = min(_whole_words(bits + wanted - correct + _LATER_MARGIN_BITS if correct > 0 else 2 * bits), most)
+            bits = _whole_words(bits + wanted - correct + _LATER_MARGIN_BITS if correct > 0 else 2 * bits)
 
     def _resolve_fixed(self, formula: Formula, targets: Sequence[Target]) -> Resolved:
         try:
