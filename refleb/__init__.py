@@ -24,6 +24,7 @@ from refleb.core.space import Space
 from refleb.core.values import Values
 from refleb.documents import solve
 from refleb.errors import AccuracyWarning, InputError, PrecisionError, ReflebError
+from refleb.measures.accumulate import accumulate
 from refleb.measures.moments import Moments
 from refleb.measures.samples import Samples
 
@@ -39,6 +40,7 @@ __all__ = [
     "Samples",
     "Space",
     "Values",
+    "accumulate",
     "bases",
     "christoffel_average",
     "christoffel_function",

@@ -4,8 +4,8 @@ from refleb.backends.interface import Backend
 from refleb.errors import InputError, quoted
 from refleb.limits import MAX_DIGITS, whole_number
 
-NAMES = ("mpmath", "numpy")
-DEFAULT = "mpmath"
+NAMES = ("flint", "mpmath", "numpy")
+DEFAULT = "flint"
 FLOAT_TYPES = ("float32", "float64")
 
 
@@ -20,7 +20,12 @@ def choose(name: str | None, working_precision: int | str | None) -> Backend:
         if name not in (None, offered_by):
             raise InputError(f"working_precision={working_precision!r} needs the {offered_by} backend, not {name}")
         name = offered_by
-    if (name or DEFAULT) == "numpy":
+    name = name or DEFAULT
+    if name == "flint":
+        from refleb.backends.flint.backend import FlintBackend
+
+        return FlintBackend()
+    if name == "numpy":
         from refleb.backends.numpy_backend import NumpyBackend
 
         return NumpyBackend(None if working_precision is None else str(working_precision))

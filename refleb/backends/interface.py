@@ -152,6 +152,9 @@ class Backend(ABC):
     def enclose(self, runs: Sequence[Array]) -> Enclosure:
         """The result of the last run, with its error."""
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "executor": None}
+
     def first_guard_bits(self, n: int) -> int:
         return 64
 

@@ -6,6 +6,7 @@ import click
 
 from refleb.cli import options
 from refleb.cli.files import read_bytes
+from refleb.cli.jobs import processes
 from refleb.cli.output import FORMATS, write_result
 from refleb.cli.terminal import working
 
@@ -32,6 +33,7 @@ from refleb.cli.terminal import working
 @options.backend
 @options.basis
 @options.method
+@options.jobs
 @click.option(
     "--format",
     "output_format",
@@ -54,6 +56,7 @@ def joint(
     backend: str,
     basis: str | None,
     method: str,
+    jobs: int | None,
     output_format: str,
     output: Path | None,
 ) -> None:
@@ -75,8 +78,10 @@ def joint(
     if rho is not None and len(f) < 2:
         raise click.UsageError("--rho correlates pairs of processes, so it needs at least two -f.")
     data = read_bytes(file)
-    with working():
+    with working(), processes(jobs) as executor:
         case = table_case(data, x=x, f=f, w=w, n=n, constant=not no_constant, christoffel=christoffel, rho=rho)
-        space = case.space(digits=digits, backend=backend, basis=options.basis_setting(basis), method=method)
+        space = case.space(
+            digits=digits, backend=backend, basis=options.basis_setting(basis), method=method, executor=executor
+        )
         result = result_document(case, space)
     write_result(result, output_format, output)

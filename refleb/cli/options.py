@@ -38,6 +38,12 @@ basis = click.option(
     metavar="NAME[:P,...]",
     help="The polynomial basis of the moment route, such as legendre or jacobi:1/2,3/2. It affects only rounding.",
 )
+jobs = click.option(
+    "--jobs",
+    type=click.IntRange(1, 256),
+    metavar="J",
+    help="Sum the moments of a large sample in J processes. Default: a few threads. The result is the same.",
+)
 output = click.option(
     "-o",
     "--output",

@@ -6,6 +6,7 @@ import click
 
 from refleb.cli import options
 from refleb.cli.files import read_bytes
+from refleb.cli.jobs import processes
 from refleb.cli.output import write_result
 from refleb.cli.terminal import working
 
@@ -16,8 +17,11 @@ from refleb.cli.terminal import working
 @options.backend
 @options.basis
 @options.method
+@options.jobs
 @options.output
-def solve(file: str, digits: int, backend: str, basis: str | None, method: str, output: Path | None) -> None:
+def solve(
+    file: str, digits: int, backend: str, basis: str | None, method: str, jobs: int | None, output: Path | None
+) -> None:
     """Answer a case document with a result document, both in JSON. CASE.json may be - for standard input.
 
     \b
@@ -31,8 +35,10 @@ def solve(file: str, digits: int, backend: str, basis: str | None, method: str, 
     from refleb.documents.result import result_document
 
     data = read_bytes(file)
-    with working():
+    with working(), processes(jobs) as executor:
         case = read_case(parse_json(data))
-        space = case.space(digits=digits, backend=backend, basis=options.basis_setting(basis), method=method)
+        space = case.space(
+            digits=digits, backend=backend, basis=options.basis_setting(basis), method=method, executor=executor
+        )
         result = result_document(case, space)
     write_result(result, "json", output)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Executor
 from typing import Any
 
 from refleb import backends
@@ -20,6 +21,7 @@ from refleb.exact.column import Array, Column
 from refleb.limits import MAX_DIGITS, MAX_N, whole_number
 from refleb.measures.measure import LARGEST_N_BY_PRODUCTS, Measure, Polynomials, Process
 from refleb.measures.samples import Samples
+from refleb.parallel import require_executor
 
 _SPARE_WORKING_DIGITS = 50_000
 
@@ -43,6 +45,7 @@ class Space:
         method: str = "auto",
         working_precision: int | str | None = None,
         max_working_digits: int | None = None,
+        executor: Executor | None = None,
     ) -> None:
         if not isinstance(measure, Measure):
             raise InputError(f"the measure is {quoted(measure)}; wrap it, as in refleb.Samples(x) or refleb.Moments(m)")
@@ -58,6 +61,7 @@ class Space:
         by_products = method == "moments" and n is not None and n <= LARGEST_N_BY_PRODUCTS
         self._span = measure.span(n, None if basis is None else as_basis(basis), by_products)
         chosen = backends.choose(backend, working_precision)
+        chosen.executor = require_executor(executor)
         self._solver = Solver(chosen, measure, self._span, method, digits, max_working_digits)
         self._identity = os.urandom(16)  # Survives pickling, unlike id().
         if not isinstance(measure, Samples):  # Only factoring G shows whether the moments are those of a measure.

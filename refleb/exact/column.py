@@ -41,7 +41,9 @@ class Column:
         if isinstance(values, np.ndarray) and values.ndim == 1:
             if values.dtype.kind == "f" and values.dtype.itemsize <= 8 and np.isfinite(values).all():
                 significands, exponents = np.frexp(values.astype(np.float64))
-                return Column(np.ldexp(significands, 53).astype(np.int64), exponents - 53, base=2)
+                mantissas = np.ldexp(significands, 53).astype(np.int64)
+                zeros = np.frexp(np.where(mantissas, mantissas & -mantissas, 2**53))[1] - 1  # Trailing zero bits.
+                return Column(mantissas >> zeros, exponents - 53 + zeros, base=2)
             if values.dtype.kind in "iub":
                 return Column(compact_integers(values), np.zeros(len(values), np.int32))
         parts: list[Parts] = []

@@ -22,6 +22,11 @@ class MomentProcess(Process):
         self._values, self._basis = values, basis
 
     def moments(self, arithmetic: Arithmetic, basis: Basis) -> Array:
+        if arithmetic.guard_bits is None and basis != self._basis:  # No guard bits would absorb the cancellation.
+            exact = numeric.convert_moments(
+                numeric.exactly(self._values.fractions()), self._basis, basis, numeric.exactly
+            )
+            return arithmetic.column(Column.of(exact))
         return numeric.convert_moments(arithmetic.column(self._values), self._basis, basis, arithmetic.array)
 
     def matrix(self, arithmetic: Arithmetic, span: Span) -> Array:
@@ -41,13 +46,13 @@ class Moments(Measure):
     def __init__(self, values: Any, basis: Basis | str | None = None) -> None:
         self._values = Column.of(values, "the moments")
         self._named_basis = None if basis is None else as_basis(basis)
-        self._basis = self._named_basis or POWERS
+        self._basis = self._working_basis = self._named_basis or POWERS
 
     def __repr__(self) -> str:
         return f"<Moments: {len(self._values)} in {self._basis}>"
 
     def span(self, n: int | None, basis: Basis | None, by_products: bool) -> Span:
-        span = Polynomials(basis or self._basis, required_n(n), by_products)
+        span = Polynomials(basis or self._working_basis, required_n(n), by_products)
         self.as_process(span, "the measure")
         return span
 

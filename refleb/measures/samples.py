@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -89,8 +90,7 @@ class Samples(Measure):
                 f"n = {n} is above the rank of the measure: it has only {distinct} distinct "
                 f"point{'s' * (distinct > 1)} of positive weight; use n ≤ {distinct}"
             )
-        low, high = x.bounds
-        return Polynomials(basis or CHEBYSHEV.on(low, high if high > low else low + 2), n, by_products)
+        return Polynomials(basis or working_basis(*x.bounds), n, by_products)
 
     def _attribute_span(self, n: int | None, basis: Basis | None) -> Span:
         count = len(self._columns)
@@ -219,6 +219,11 @@ class Samples(Measure):
                 "give one value for each sample"
             )
         return column
+
+
+def working_basis(low: Fraction, high: Fraction) -> Basis:
+    """The default basis for samples from low to high."""
+    return CHEBYSHEV.on(low, high if high > low else low + 2)
 
 
 def _is_row(first: Any) -> bool:

@@ -1,5 +1,6 @@
 """Comma-separated UTF-8 text with a header line."""
 
+import codecs
 import csv
 import io
 import reprlib
@@ -8,12 +9,30 @@ from collections.abc import Iterable, Iterator
 from refleb.errors import InputError
 from refleb.exact.column import Column
 from refleb.tables.cells import exact_column
+from refleb.tables.plain import read_plain
 
 _LISTED_COLUMNS = 20
 
 
 def read_columns(data: bytes, names: Iterable[str]) -> dict[str, Column]:
     """The named columns of a table, exactly. The other columns may hold anything."""
+    names = list(dict.fromkeys(names))
+    return _read_plain(data, names) or _read_general(data, names)
+
+
+def _read_plain(data: bytes, names: list[str]) -> dict[str, Column] | None:
+    start = data.find(b"\n") + 1
+    first = data[:start].removeprefix(codecs.BOM_UTF8).rstrip(b"\r\n")
+    if not first or b'"' in first or b"\r" in first:
+        return None
+    if not data.isascii():
+        _decode(data)
+    header = [cell.strip() for cell in first.decode().split(",")]
+    columns = read_plain(data, start, ",", len(header), [_position(name, header) for name in names])
+    return None if columns is None else dict(zip(names, columns, strict=True))
+
+
+def _read_general(data: bytes, names: list[str]) -> dict[str, Column]:
     records = _records(_decode(data))
     header = next(([cell.strip() for cell in row] for _, row in records if row), None)
     if header is None:
