@@ -1,9 +1,8 @@
 """Independent tasks, on the caller's executor."""
 
-import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future
 from typing import Any, TypeVar
 
 from refleb.errors import InputError, quoted
@@ -11,7 +10,6 @@ from refleb.errors import InputError, quoted
 T = TypeVar("T")
 
 _MOST_PENDING = 64  # Bounds the memory that tasks and their results hold.
-_MOST_THREADS = 4
 
 
 def require_executor(executor: Any) -> Executor | None:
@@ -27,14 +25,10 @@ def run_in_order(
     tasks: Iterable[tuple[Any, ...]],
     executor: Executor | None,
     *,
-    threads: bool = False,
     most_pending: int = _MOST_PENDING,
 ) -> Iterator[T]:
-    """function(*task) for each task. Without an executor: here, or on a few threads if the function frees the GIL."""
-    if executor is None and threads:
-        with ThreadPoolExecutor(min(_MOST_THREADS, os.cpu_count() or 1)) as own:
-            yield from run_in_order(function, tasks, own, most_pending=2 * _MOST_THREADS)
-    elif executor is None:
+    """function(*task) for each task: on the executor, or without one, here."""
+    if executor is None:
         yield from (function(*task) for task in tasks)
     else:
         pending: deque[Future[T]] = deque()

@@ -34,7 +34,7 @@ class NumpyBackend(Backend):
 
 class FloatArithmetic(Arithmetic):
     tolerable_loss = 8
-    chunk_rows = 8192
+    chunk_rows = 16384
 
     def __init__(self, dtype: np.dtype[Any], disturbed: bool) -> None:
         self._dtype, self._disturbed = dtype, disturbed
@@ -44,10 +44,14 @@ class FloatArithmetic(Arithmetic):
         return np.errstate(all="ignore")  # What overflows is reported once, as an error.
 
     def array(self, values: Sequence[Fraction | int]) -> Array:
-        return self._rounded(Column.of(values))
+        try:
+            rounded = np.array([float(value) for value in values], self._dtype)
+        except OverflowError:
+            rounded = np.array([np.inf])
+        return self._in_range(rounded, sum(map(bool, values)))
 
     def column(self, column: Column) -> Array:
-        values = self._rounded(column)
+        values = self._in_range(column.floats().astype(self._dtype, copy=False), np.count_nonzero(column.mantissas))
         if self._disturbed:
             values += values * (disturbances(len(values)) * 2.0 ** (2 - self.bits))
         return values
@@ -92,9 +96,8 @@ class FloatArithmetic(Arithmetic):
     def approx_numbers(self, values: Array) -> list[Any]:
         return list(values.tolist())
 
-    def _rounded(self, column: Column) -> Array:
-        values = column.floats().astype(self._dtype, copy=False)
-        if not np.isfinite(values).all() or np.count_nonzero(values) != np.count_nonzero(column.mantissas):
+    def _in_range(self, values: Array, nonzero: Any) -> Array:
+        if not np.isfinite(values).all() or np.count_nonzero(values) != nonzero:
             raise Unresolved(f"a number is outside the range of {self._dtype}")
         return values
 

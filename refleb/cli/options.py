@@ -42,7 +42,7 @@ jobs = click.option(
     "--jobs",
     type=click.IntRange(1, 256),
     metavar="J",
-    help="Sum the moments of a large sample in J processes. Default: a few threads. The result is the same.",
+    help="Sum the moments of a large sample in J processes. The result is the same.",
 )
 output = click.option(
     "-o",

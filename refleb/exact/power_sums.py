@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from refleb.exact.column import Array, Column, compact_integers
-from refleb.exact.residue_sums import ROWS_PER_PRODUCT, from_residues, primes_for, residue_sums
+from refleb.exact.residue_sums import from_residues, primes_for, residue_sums
 from refleb.exact.scaling import Scaled, scaled_to_integers
 from refleb.parallel import run_in_order
 from refleb.progress import track
@@ -17,8 +17,8 @@ from refleb.progress import track
 _MOST_X_BITS = 256
 _MOST_POWER_BITS = 2**16
 _MOST_FACTOR_BITS = 2048
-_MOST_ROWS_PER_TASK = 2**16
-_TERMS_PER_TASK = 2**26  # Rows times powers times primes: a tenth of a second or so.
+_LEAST_ROWS_PER_TASK, _MOST_ROWS_PER_TASK = 2**11, 2**16
+_TERMS_PER_TASK = 2**29  # Rows times powers times primes: a third of a second or so.
 
 
 class PowerSums(NamedTuple):
@@ -49,12 +49,10 @@ def power_sums(
 
     bits = len(x).bit_length() + _bits(weight) + max(map(_bits, values)) + (count - 1) * _largest_bits(t)
     primes = primes_for(bits)
-    size = min(
-        _MOST_ROWS_PER_TASK, ROWS_PER_PRODUCT * max(1, _TERMS_PER_TASK // (count * len(primes) * ROWS_PER_PRODUCT))
-    )
+    size = min(_MOST_ROWS_PER_TASK, max(_LEAST_ROWS_PER_TASK, _TERMS_PER_TASK // (count * len(primes))))
     chunks = [slice(start, start + size) for start in range(0, len(x), size)]
     tasks = ((t[rows], _rows(weight, rows), [_rows(each, rows) for each in values], count, primes) for rows in chunks)
-    residues = sum(track(run_in_order(residue_sums, tasks, executor, threads=len(chunks) > 1), "moments", len(chunks)))
+    residues = sum(track(run_in_order(residue_sums, tasks, executor), "moments", len(chunks)))
     integers = from_residues(np.reshape(residues, (len(primes), -1)), primes)
 
     centre = origin + middle * points.unit

@@ -1,7 +1,7 @@
 """Σ y x^m of integers, exactly: modulo many primes by float64 matrix products, then by the Chinese remainder theorem.
 
 Floats serve here as 53-bit integers. Residues lie within ±2^21, so a product is below 2^42, and any partial sum of
-2^11 products is at most 2^53. Nothing is rounded, in whatever order BLAS adds.
+a strip of 2^8 products is below 2^50. Nothing is rounded, in whatever order BLAS adds.
 """
 
 import math
@@ -12,10 +12,10 @@ import numpy as np
 
 from refleb.exact.column import Array
 
-ROWS_PER_PRODUCT = 2**11
 BITS_PER_PRIME = 21  # Every prime is above 2^21.
 _LIMB_BITS = 16
-_RESIDUES_IN_CACHE = 2**17
+_STRIP = 256
+_RESIDUES_IN_CACHE = 2**19
 
 
 def primes_for(bits: int) -> Array:
@@ -33,30 +33,27 @@ def residue_sums(x: Array, weights: Array | None, factors: Sequence[Array | None
     """
     babies = min(count, math.isqrt(count * len(factors)) + 1)
     giants = -(-count // babies)
-    rows = min(len(x), ROWS_PER_PRODUCT)
-    batch = max(1, _RESIDUES_IN_CACHE // (rows * (babies + giants * len(factors))))
+    strips = min(-(-len(x) // _STRIP), max(1, _RESIDUES_IN_CACHE // (_STRIP * (babies + giants * len(factors)))))
+    rows = strips * _STRIP
+    low, high = np.ones((babies + 1, rows)), np.empty((giants, len(factors), rows))
+    scratch = np.empty(max(low.size, high.size, strips * giants * len(factors) * babies))
+    # Products of short strips stay on one BLAS thread, which leaves the others to other chunks.
+    low_strips = low[:babies].reshape(babies, -1, _STRIP).transpose(1, 2, 0)
+    high_strips = high.reshape(giants * len(factors), -1, _STRIP).transpose(1, 0, 2)
     sums = np.zeros((len(primes), giants * len(factors), babies))
     for start in range(0, len(x), rows):
-        block = slice(start, start + rows)
-        reduced = [None if each is None else _residues(each[block], primes) for each in (x, weights, *factors)]
-        for first in range(0, len(primes), batch):
-            some = slice(first, first + batch)
-            modulus = _Modulus(primes[some, None])
-            base, weight, *values = (None if each is None else each[some] for each in reduced)
-            assert base is not None
-            low = np.empty((babies + 1, *base.shape))
-            low[0], low[1] = 1, base
-            for b in range(1, babies):
-                modulus.multiply(low[b], base, out=low[b + 1])
-            high = np.empty((giants, len(factors), *base.shape))
-            for index, value in enumerate(values):
-                high[0, index] = 1 if value is None else value
-            if weight is not None:
-                modulus.multiply(high[0], weight, out=high[0])
-            for g in range(1, giants):
-                modulus.multiply(high[g - 1], low[babies], out=high[g])
-            products = high.reshape(-1, *base.shape).transpose(1, 0, 2) @ low[:babies].transpose(1, 2, 0)
-            sums[some] += np.fmod(products, primes[some, None, None])
+        ones = np.ones(min(rows, len(x) - start), np.int64)
+        blocks = [ones if each is None else each[start : start + rows] for each in (x, weights, *factors)]
+        limbs = [_signed_limbs(block, rows) for block in blocks]  # Padding rows have the factor 0.
+        for index, prime in enumerate(primes.tolist()):
+            modulus = _Modulus(prime, scratch)
+            low[1] = modulus.of_limbs(limbs[0])
+            modulus.fill_geometric(low[1:], low[1])
+            high[0] = [modulus.of_limbs(each) for each in limbs[2:]]
+            if weights is not None:
+                modulus.multiply(high[0], modulus.of_limbs(limbs[1]), out=high[0])
+            modulus.fill_geometric(high, low[babies])
+            sums[index] += modulus.reduce(high_strips @ low_strips).sum(axis=0)
     by_factor = sums.reshape(len(primes), giants, len(factors), babies).transpose(0, 2, 1, 3)
     result: Array = by_factor.reshape(len(primes), len(factors), -1)[:, :, :count].astype(np.int64)
     return result
@@ -82,32 +79,46 @@ def from_residues(residues: Array, primes: Array) -> list[int]:
 
 
 class _Modulus:
-    def __init__(self, primes: Array) -> None:
-        self._primes, self._inverses = primes, 1 / primes
+    def __init__(self, prime: float, scratch: Array) -> None:
+        self._prime, self._inverse, self._scratch = prime, 1 / prime, scratch
 
     def reduce(self, values: Array) -> Array:
-        """In place. For |value| < 2^52 the quotient is off by at most 1/2 + 2^-20, so the result is within ±2^21."""
-        quotients = values * self._inverses
+        """In place. The quotient is off by at most 1/2 + 2^-19, so the result is within ±(2^21 - 100)."""
+        quotients = self._scratch[: values.size].reshape(values.shape)
+        np.multiply(values, self._inverse, out=quotients)
         np.rint(quotients, out=quotients)
-        quotients *= self._primes
+        quotients *= self._prime
         values -= quotients
         return values
 
-    def multiply(self, left: Array, right: Array, out: Array) -> None:
-        self.reduce(np.multiply(left, right, out=out))
+    def multiply(self, left: Array, right: Array, out: Array) -> Array:
+        return self.reduce(np.multiply(left, right, out=out))
+
+    def fill_geometric(self, terms: Array, ratio: Array) -> None:
+        """terms[k] = terms[0] · ratio^k, by doubling: a few long operations cost less than many short ones."""
+        done = 1
+        while done < len(terms):
+            step = min(done, len(terms) - done)
+            self.multiply(terms[:step], ratio, out=terms[done : done + step])
+            done += step
+            if done < len(terms):
+                ratio = self.reduce(ratio * ratio)
+
+    def of_limbs(self, limbs: Array) -> Array:
+        if len(limbs) == 1:
+            return self.reduce(limbs[0].copy())
+        powers = np.array([pow(2, _LIMB_BITS * k, int(self._prime)) for k in range(len(limbs))], np.float64)
+        return self.reduce(powers @ limbs)
 
 
-def _residues(integers: Array, primes: Array) -> Array:
-    """A row for each prime."""
-    modulus = _Modulus(primes[:, None])
+def _signed_limbs(integers: Array, rows: int) -> Array:
+    """A column for each integer, padded with zeros: the integer itself if all are short, else its 16-bit digits."""
     if integers.dtype != object and np.abs(integers).max() < 2**52:
-        return modulus.reduce(np.tile(integers.astype(np.float64), (len(primes), 1)))
-    limbs = _limbs(np.abs(integers)) * np.where(integers < 0, -1, 1)[:, None]
-    assert limbs.shape[1] < 2**14  # So that the sum below stays under 2^52.
-    powers = np.ones((limbs.shape[1], len(primes), 1))
-    for k in range(1, len(powers)):
-        powers[k] = modulus.reduce(powers[k - 1] * 2**_LIMB_BITS)
-    return modulus.reduce(powers[:, :, 0].T @ limbs.T)
+        limbs = integers.astype(np.float64)[None, :]
+    else:
+        limbs = _limbs(np.abs(integers)).T * np.where(integers < 0, -1, 1)
+    assert len(limbs) < 2**14  # So that a sum of digits times residues stays under 2^52.
+    return np.pad(limbs, ((0, 0), (0, rows - len(integers))))
 
 
 def _limbs(naturals: Array) -> Array:

@@ -1,7 +1,9 @@
 """NumPy arrays of Arb balls."""
 
 import math
-from collections.abc import Iterable
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 import numpy as np
@@ -11,6 +13,8 @@ from refleb.exact.column import Array
 
 # Python sees Ctrl-C only between calls into FLINT. This many bit-products take about a second.
 _WORK_PER_CALL = 2**34
+_WORK_WORTH_THREADS = 2**26
+_MOST_THREADS = 8
 
 
 def from_iterable(balls: Iterable[Any], *shape: int) -> Array:
@@ -21,13 +25,25 @@ def product(left: Array, right: Array, *, midpoints: bool = False) -> Array:
     """An enclosure of left · right, or only its midpoints."""
     rows, (inner, columns) = len(left), right.shape
     factor = arb_mat(inner, columns, right.ravel().tolist())
-    step = max(1, int(_WORK_PER_CALL / (inner * columns * ctx.prec * max(1, ctx.prec / 1000) ** 0.5)))
+    work_per_row = inner * columns * ctx.prec * max(1, ctx.prec / 1000) ** 0.5
+    step = max(1, int(_WORK_PER_CALL / work_per_row))
     entries = []
     for start in range(0, rows, step):
         strip = left[start : start + step]
-        result = arb_mat(len(strip), inner, strip.ravel().tolist()) * factor
+        with _all_cores() if len(strip) * work_per_row > _WORK_WORTH_THREADS else nullcontext():
+            result = arb_mat(len(strip), inner, strip.ravel().tolist()) * factor
         entries += (result.mid() if midpoints else result).entries()
     return from_iterable(entries, rows, columns)
+
+
+@contextmanager
+def _all_cores() -> Iterator[None]:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    before, ctx.threads = ctx.threads, min(cores, _MOST_THREADS)
+    try:
+        yield
+    finally:
+        ctx.threads = before
 
 
 def midpoints(balls: Array) -> Array:
