@@ -1,7 +1,7 @@
 """Approximate eigenvectors at any precision: LAPACK's, refined by Newton steps that are matrix products.
 
 The step follows Ogita and Aishima's refinement. Where eigenvalues are too close for it, their block is shifted,
-rescaled and handed to LAPACK again, which resolves some more of their digits each time.
+rescaled and solved in the same way, with the digits that the shift has left.
 """
 
 import math
@@ -11,6 +11,7 @@ import numpy as np
 from flint import arb, ctx
 
 from refleb.backends.flint.approx_cholesky import approx_orthonormalize
+from refleb.backends.flint.approx_digits import approx_refine_by_digits
 from refleb.backends.flint.balls import (
     approx_log_size,
     approx_log_sizes,
@@ -23,7 +24,7 @@ from refleb.backends.flint.balls import (
 from refleb.exact.column import Array
 from refleb.progress import report
 
-_LARGEST_STEP = 2.0**-12  # A pair that would turn by more is a cluster.
+_FLOAT_BITS = 53
 _NOISE_BITS = 12
 _SLACK_BITS = 24
 
@@ -34,8 +35,14 @@ def approx_eigh(symmetric: Array) -> tuple[Array, Array]:
     scale = _power_of_two_above(symmetric)
     if scale is None:
         return np.full(n, arb(0), object), from_floats(np.eye(n))
-    matrix = midpoints((symmetric + symmetric.T) / (2 * scale))
-    values, vectors = map(from_floats, np.linalg.eigh(to_floats(matrix)))
+    upper, matrix = np.triu_indices(n), np.empty((n, n), object)
+    matrix[upper] = matrix[upper[::-1]] = midpoints(symmetric[upper] * (1 / scale))
+    rough = np.linalg.eigh(to_floats(matrix))
+    if bits <= _FLOAT_BITS:
+        return midpoints(from_floats(rough[0]) * scale), from_floats(rough[1])
+    if refined := approx_refine_by_digits(matrix, *rough):
+        return midpoints(refined[0] * scale), _normalized(refined[1])
+    values, vectors = map(from_floats, rough)
     levels = [bits]
     while levels[0] > 128:
         levels.insert(0, levels[0] // 2 + _SLACK_BITS)
@@ -56,41 +63,53 @@ def _refine(matrix: Array, values: Array, vectors: Array, slack_bits: int) -> tu
     n, log_noise = len(matrix), _NOISE_BITS - ctx.prec
     residuals = product(matrix, vectors) - vectors * values
     log_residual = approx_log_size(norm_bound(residuals))
-    # The correction is as small as the residuals, so it needs only the digits that they lack.
-    with ctx.workprec(int(min(ctx.prec, max(64, ctx.prec + log_residual + 32)))):
-        short = midpoints(vectors * 1)
-        coupling = product(short.T, midpoints(residuals * 1), midpoints=True)
+    if log_residual <= log_noise + slack_bits:
+        return values, _normalized(vectors), True
+    fewer_bits = _bits_for(log_residual)
+    with ctx.workprec(fewer_bits):
+        coupling = product(midpoints(vectors.T * 1), midpoints(residuals * 1), midpoints=True)
     before, values = values, midpoints(values + np.diag(coupling))
     gaps = values - values[:, None]
     gaps[np.diag_indices(n)] = arb(1)
-    with ctx.workprec(int(min(ctx.prec, max(64, ctx.prec + log_residual + 32)))):
+    with ctx.workprec(fewer_bits):
         turns = coupling / gaps
         turns[np.diag_indices(n)] = arb(0)
         close = np.diff(values)
         log_gaps = np.where([gap < 0 for gap in close], -math.inf, approx_log_sizes(close))
-        clusters = _clusters(~(np.abs(to_floats(turns)) < _LARGEST_STEP), log_gaps <= log_noise)
+        # A pair that would turn far is a cluster: Newton's method would take many steps to settle it.
+        far = to_floats(turns * arb((1, -log_noise // 4)))
+        clusters = _clusters(~(np.abs(far) < 1), log_gaps <= log_noise)
         for cluster in clusters:
             turns[cluster, cluster] = arb(0)
             log_gaps[cluster.start : cluster.stop - 1] = 0
-        correction = product(short, midpoints(turns), midpoints=True)
-    vectors = vectors + correction
-    vectors = midpoints(vectors * np.array([length.rsqrt() for length in np.square(vectors).sum(axis=0)], object))
+    with ctx.workprec(_bits_for(approx_log_size(norm_bound(turns)))):
+        correction = product(midpoints(vectors * 1), midpoints(turns), midpoints=True)
+    vectors = _normalized(vectors + correction)
 
     rotated = False
     for cluster in clusters:
         centre = values[(cluster.start + cluster.stop) // 2]
         block = coupling[cluster, cluster] + np.diag(before[cluster] - centre)
-        block = block + block.T
-        scale = _power_of_two_above(block)
-        if scale is not None and approx_log_size(scale) > log_noise + slack_bits:
-            offsets, rotation = map(from_floats, np.linalg.eigh(to_floats(block / scale)))
-            values[cluster] = midpoints(offsets * (scale / 2) + centre)
+        log_scale = approx_log_size(norm_bound(block))
+        if log_scale > log_noise + slack_bits:
+            with ctx.workprec(max(_FLOAT_BITS, ctx.prec + min(-1, int(log_scale) + _NOISE_BITS))):
+                offsets, rotation = approx_eigh((block + block.T) / 2)
+            values[cluster] = midpoints(offsets + centre)
             vectors[:, cluster] = product(vectors[:, cluster], rotation, midpoints=True)
             rotated = True
         vectors[:, cluster] = approx_orthonormalize(vectors[:, cluster])
     order = sorted(range(n), key=values.__getitem__)
-    log_next = min(log_residual, 2 * log_residual - log_gaps.min(initial=0))
+    log_next = 2 * log_residual - log_gaps.min(initial=0)
     return values[order], vectors[:, order], not rotated and log_next <= log_noise + slack_bits
+
+
+def _bits_for(log_size: float) -> int:
+    """A small term needs only the digits that reach the working precision."""
+    return int(min(ctx.prec, max(64, ctx.prec + log_size + 32)))
+
+
+def _normalized(vectors: Array) -> Array:
+    return midpoints(vectors * np.array([square.rsqrt() for square in np.square(vectors).sum(axis=0)], object))
 
 
 def _clusters(coupled: Array, touching: Array) -> list[slice]:

@@ -85,12 +85,15 @@ class BallArithmetic(Arithmetic):
         """Uses only as many of the guard bits as the condition number needs."""
         _require_finite(positive_definite.flat)
         available, extra = ctx.prec, 64
+        # Powers of two scale exactly. FLINT multiplies entries of like size several times faster.
+        log_diagonal = np.nan_to_num(balls.approx_log_sizes(np.diag(positive_definite)), neginf=0)
+        scales = balls.from_iterable((arb((1, -int(log) // 2)) for log in log_diagonal), len(log_diagonal))
         while True:
             precision = min(self.bits + extra, available)
             extra *= 8
             try:
                 with _precision(precision):
-                    gram = positive_definite * 1
+                    gram = positive_definite * np.outer(scales, scales)
                     factor = approx_inverse_cholesky(balls.midpoints(gram))
                     error = certify.whitening_error(gram, factor)
             except Unresolved:
@@ -99,7 +102,7 @@ class BallArithmetic(Arithmetic):
                 continue
             log_error = balls.approx_log_size(error)
             if precision == available or log_error <= -self.bits:
-                return _BallWhitening(self, factor, available + log_error, error, precision)
+                return _BallWhitening(self, factor, available + log_error, error, precision, scales)
 
     def eigh(self, symmetric: Array, grouping: Grouping) -> Eigensystem:
         _require_finite(symmetric.flat)
@@ -128,21 +131,22 @@ class BallArithmetic(Arithmetic):
 
 @dataclass
 class _BallWhitening(Whitening):
-    """`factor` is only near W. Every use adds the proved distance."""
+    """W is near `factor` · diag(`scales`). Every use adds the proved distance."""
 
     error: arb
     precision: int
+    scales: Array
 
     def matrix(self) -> Array:
         return self.rows(self.arithmetic.identity(len(self.factor))).T
 
     def rows(self, rows: Array) -> Array:
         with _precision(self.precision):
-            return certify.enclose_rows(rows * 1, self.factor, self.error)
+            return certify.enclose_rows(rows * self.scales, self.factor, self.error)
 
     def congruence(self, symmetric: Array) -> Array:
         with _precision(self.precision):
-            return certify.enclose_congruence(symmetric * 1, self.factor, self.error)
+            return certify.enclose_congruence(symmetric * np.outer(self.scales, self.scales), self.factor, self.error)
 
 
 @contextmanager
