@@ -17,7 +17,7 @@ from refleb.core.spectrum import canonical_vectors, group_by_gaps
 from refleb.core.stage import Stage
 from refleb.core.states import localizable_points, localized
 from refleb.core.targets import Target
-from refleb.core.values import Values
+from refleb.core.values import Values, weakest
 from refleb.errors import InputError, quoted
 from refleb.exact.column import Array, Column, as_sequence
 from refleb.exact.numbers import to_fraction
@@ -119,7 +119,9 @@ class DensityMatrix:
         # The eigenvalues come along so that close ones get the same chance to separate as in a quadrature.
         targets = [Target("eigenvalues of ρ", each=True, unmerged_length=self.space.n), Target("eigenvectors of ρ")]
         found = self.space._solver.resolve(formula, targets, self.guarantee, self._bits)
-        return Values(found.enclosures[1], found.digits, self.guarantee)
+        # Nothing counts the distinct eigenvalues of ρ. If a tie is only a near one, these rows are not eigenvectors.
+        tied = found.enclosures[0].shape[0] < self.space.n
+        return Values(found.enclosures[1], found.digits, weakest(self.guarantee, "estimated" if tied else "proved"))
 
     def kernel(self, xs: Any, ys: Any) -> Values:
         """ρ(x, y) of (14): a row for each x, a column for each y."""

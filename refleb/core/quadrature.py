@@ -16,7 +16,7 @@ from refleb.core.values import Values, aligned, read_only, weakest
 from refleb.errors import InputError, quoted
 from refleb.exact import modular
 from refleb.exact.column import Array, Column
-from refleb.measures.callables import call_each, guarantee_of
+from refleb.measures.callables import call_each, try_out
 from refleb.measures.measure import Process
 from refleb.progress import report
 
@@ -161,7 +161,7 @@ class Quadrature:
         if not callable(h):
             raise InputError(f"integrate takes a function of one number, not {quoted(h)}")
         floats = self.space._solver.backend.uses_floats
-        trial = "none" if floats else guarantee_of(call_each(h, self.nodes.tolist(), 128), "the integrand")
+        trial = "none" if floats else try_out(h, self.nodes.tolist(), "the integrand")[1]
 
         def formula(stage: Stage) -> Array:
             arithmetic, system, means = stage.arithmetic, self._system(stage), self._means(stage)

@@ -189,6 +189,10 @@ def as_sequence(values: Any, what: str) -> list[Any] | Array:
         raise InputError(f"row {row + 1} of {what} (index {row}) is masked; fill it or remove that row")
     if hasattr(values, "__array__"):
         array = np.asarray(values)
+        if hasattr(values, "columns") and array.dtype.kind == "f" and (np.abs(array) >= 2**53).any():
+            # A data frame turns its integers into floats if another column holds floats.
+            columns = values.items() if hasattr(values, "items") else ((name, values[name]) for name in values.columns)
+            return np.column_stack([np.asarray(column).astype(object) for _, column in columns])
         if array.ndim > 0:
             return array
     elif isinstance(values, Iterable) and not isinstance(values, str | bytes | Mapping | Set):

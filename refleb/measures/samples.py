@@ -15,7 +15,7 @@ from refleb.errors import InputError
 from refleb.exact import modular
 from refleb.exact.column import Array, Column, as_sequence
 from refleb.limits import MAX_N, whole_number
-from refleb.measures.callables import arguments_of, call_each, guarantee_of
+from refleb.measures.callables import arguments_of, call_each, try_out
 from refleb.measures.measure import (
     Attributes,
     Measure,
@@ -124,11 +124,13 @@ class Samples(Measure):
 
     def _called(self, function: Callable[[Any], Any], what: str, floats: bool) -> Process:
         arguments = arguments_of(self._columns, self._vector, floats)
-        results = call_each(function, arguments, 128)
+        if floats:
+            results, guarantee = call_each(function, arguments, 128), "none"
+        else:
+            results, guarantee = try_out(function, arguments, f"the function of {what}")
         by_row = np.zeros(self._count, object)  # So that an error names the user's row.
         by_row[self._kept] = np.fromiter(results, object, len(results))
         values = Column.of(by_row.tolist(), what)[self._kept]
-        guarantee = "none" if floats else guarantee_of(results, f"the function of {what}")
         return MpmathFunction(function, arguments, what) if guarantee == "estimated" else ExactValues(values, guarantee)
 
     def coordinate(self, span: Span, *, exact: bool = True) -> Process:
