@@ -2,8 +2,9 @@
 
 import signal
 from collections.abc import Iterator
-from concurrent.futures import Executor
+from concurrent.futures import Executor, Future
 from contextlib import contextmanager
+from typing import Any
 
 
 @contextmanager
@@ -15,15 +16,24 @@ def processes(jobs: int | None) -> Iterator[Executor | None]:
     import multiprocessing
     from concurrent.futures import ProcessPoolExecutor
 
+    class Pool(ProcessPoolExecutor):
+        def submit(self, function: Any, /, *arguments: Any, **keywords: Any) -> Future[Any]:
+            future = super().submit(function, *arguments, **keywords)
+            # In Python 3.11 a pool hangs if it loses a worker while it holds a cancelled task.
+            future.cancel = lambda: False  # type: ignore[method-assign]
+            return future
+
     others = set(multiprocessing.active_children())
     # Forking a process that has threads can deadlock. Workers leave Ctrl-C to this process.
     context = multiprocessing.get_context("spawn")
-    pool = ProcessPoolExecutor(jobs, context, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN))
+    pool = Pool(jobs, context, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN))
     try:
         yield pool
     except BaseException:
         for worker in set(multiprocessing.active_children()) - others:
             worker.terminate()
+        # A worker that died halfway through an answer would leave the pool waiting for the rest.
+        pool._result_queue._writer.close()  # type: ignore[attr-defined]
         raise
     finally:
-        pool.shutdown(cancel_futures=True)
+        pool.shutdown()
