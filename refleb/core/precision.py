@@ -89,9 +89,9 @@ class Solver:
                 if correct >= wanted:
                     # What only looks like zero is given as zero once much more precision has changed nothing.
                     questions = sum(target.open_questions(enclosure) for target, enclosure in pairs)
-                    if not questions or (questions == questions_before and bits >= 4 * first) or bits >= most:
+                    if not questions or (questions == questions_before and bits >= min(4 * first, most)):
                         return Resolved(found, self.digits, bits)
-                    questions_before, correct = questions, -math.inf
+                    questions_before, correct, reason = questions, -math.inf, "a tie or a zero is still in doubt"
             reached = max(reached, correct)
             if bits >= most:
                 raise self._out_of_precision(reached, reason)

@@ -55,7 +55,11 @@ def canonical_vectors(stage: Stage, system: Eigensystem, weightless: Sequence[bo
     if by_coefficient:
         for index, row in zip(by_coefficient, stage.to_basis(vectors.T[by_coefficient]), strict=True):
             coefficients = _relative_floats(arithmetic, row)
-            if coefficients[np.abs(coefficients) > _NEGLIGIBLE_COEFFICIENT][-1] < 0:
+            last = np.flatnonzero(np.abs(coefficients) > _NEGLIGIBLE_COEFFICIENT)[-1]
+            # A comparison of balls holds only if it is certain, so noise cannot choose the sign.
+            if not all(abs(row[last]) > abs(later) / 2 for later in [row[last], *row[last + 1 :]]):
+                raise Unresolved("the sign of an eigenvector cannot be told")
+            if coefficients[last] < 0:
                 vectors[:, index] = -vectors[:, index]
     return vectors
 

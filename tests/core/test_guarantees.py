@@ -63,3 +63,11 @@ def test_long_integers_in_a_data_frame_do_not_pass_through_floats():
     time = 2**60 + 1
     samples = refleb.Samples(Frame(time=np.array([time, 0]), other=np.array([0.0, 0.5])))
     assert Fraction(refleb.Space(samples, digits=40).matrix().decimals()[0][0]) == time**2
+
+
+@pytest.mark.parametrize("exponent", [40, 100])
+def test_noise_does_not_choose_a_sign(exponent):
+    """Inside one repeated node the ψ are the orthonormal polynomials, which are positive beyond the samples."""
+    x = [Fraction(k * k + 1, 7 * 10**exponent) for k in range(8)]
+    rule = refleb.Space(refleb.Samples(x), 6, digits=5, basis="monomial").quadrature([3] * 8)
+    assert all(value > 0 for value in rule.psi([2 * x[-1]])[0])
