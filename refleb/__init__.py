@@ -1,58 +1,20 @@
 """Lebesgue integral quadrature and its joint distributions, to any precision (Malyshkin, arXiv:1807.08197)."""
 
-from refleb import bases
-from refleb.core.christoffel import (
-    christoffel_average,
-    christoffel_function,
-    christoffel_joint,
-    localized_state,
-    outcome_probabilities,
-    radon_nikodym,
-)
-from refleb.core.density import DensityMatrix
-from refleb.core.joint import (
-    Joint,
-    density_correlation,
-    overlaps,
-    probability_correlation,
-    scalar_correlation,
-    squared_density_correlation,
-    value_correlation,
-)
-from refleb.core.quadrature import Quadrature
-from refleb.core.space import Space
-from refleb.core.values import Values
-from refleb.documents import solve
-from refleb.errors import AccuracyWarning, InputError, PrecisionError, ReflebError
-from refleb.measures.accumulate import accumulate
-from refleb.measures.moments import Moments
-from refleb.measures.samples import Samples
+from importlib import import_module
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
 
-__all__ = [
-    "AccuracyWarning",
-    "DensityMatrix",
-    "InputError",
-    "Joint",
-    "Moments",
-    "PrecisionError",
-    "Quadrature",
-    "ReflebError",
-    "Samples",
-    "Space",
-    "Values",
-    "accumulate",
-    "bases",
-    "christoffel_average",
-    "christoffel_function",
-    "christoffel_joint",
-    "density_correlation",
-    "localized_state",
-    "outcome_probabilities",
-    "overlaps",
-    "probability_correlation",
-    "radon_nikodym",
-    "scalar_correlation",
-    "solve",
-    "squared_density_correlation",
-    "value_correlation",
-]
+if TYPE_CHECKING:
+    from refleb._public import *  # noqa: F403
+else:
+    # The numerical code loads on first use, so that `refleb --help` does not wait for it.
+    def __getattr__(name: str) -> Any:
+        if name.isidentifier() and not name.startswith("_") and find_spec(f"refleb.{name}"):
+            return import_module(f"refleb.{name}")
+        public = import_module("refleb._public") if name == "__all__" or not name.startswith("_") else None
+        if public is None or name not in (*public.__all__, "__all__"):
+            raise AttributeError(f"module 'refleb' has no attribute {name!r}")
+        return getattr(public, name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__getattr__("__all__")})

@@ -1,15 +1,19 @@
 """The arithmetics that the core runs on. Each is imported only when it is chosen."""
 
-from refleb.backends.interface import Backend
+from typing import TYPE_CHECKING
+
 from refleb.errors import InputError, quoted
 from refleb.limits import MAX_DIGITS, whole_number
+
+if TYPE_CHECKING:
+    from refleb.backends.interface import Backend
 
 NAMES = ("flint", "mpmath", "numpy")
 DEFAULT = "flint"
 FLOAT_TYPES = ("float32", "float64")
 
 
-def choose(name: str | None, working_precision: int | str | None) -> Backend:
+def choose(name: str | None, working_precision: int | str | None) -> "Backend":
     """The backend of that name. A fixed working precision implies the backend that offers it."""
     if name is not None and name not in NAMES:
         raise InputError(f"there is no backend named {quoted(name)}; choose from {', '.join(NAMES)}")

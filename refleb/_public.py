@@ -1,0 +1,58 @@
+"""The names that `import refleb` offers."""
+
+from refleb import bases
+from refleb.core.christoffel import (
+    christoffel_average,
+    christoffel_function,
+    christoffel_joint,
+    localized_state,
+    outcome_probabilities,
+    radon_nikodym,
+)
+from refleb.core.density import DensityMatrix
+from refleb.core.joint import (
+    Joint,
+    density_correlation,
+    overlaps,
+    probability_correlation,
+    scalar_correlation,
+    squared_density_correlation,
+    value_correlation,
+)
+from refleb.core.quadrature import Quadrature
+from refleb.core.space import Space
+from refleb.core.values import Values
+from refleb.documents import solve
+from refleb.errors import AccuracyWarning, InputError, PrecisionError, ReflebError
+from refleb.measures.accumulate import accumulate
+from refleb.measures.moments import Moments
+from refleb.measures.samples import Samples
+
+__all__ = [
+    "AccuracyWarning",
+    "DensityMatrix",
+    "InputError",
+    "Joint",
+    "Moments",
+    "PrecisionError",
+    "Quadrature",
+    "ReflebError",
+    "Samples",
+    "Space",
+    "Values",
+    "accumulate",
+    "bases",
+    "christoffel_average",
+    "christoffel_function",
+    "christoffel_joint",
+    "density_correlation",
+    "localized_state",
+    "outcome_probabilities",
+    "overlaps",
+    "probability_correlation",
+    "radon_nikodym",
+    "scalar_correlation",
+    "solve",
+    "squared_density_correlation",
+    "value_correlation",
+]
