@@ -25,10 +25,9 @@ def exact_array(numbers: Any) -> Array:
 
 
 def _rational_matrix(matrix: Array) -> Any:
-    from sympy import QQ
-    from sympy.polys.matrices import DomainMatrix
+    from flint import fmpq, fmpq_mat
 
-    return DomainMatrix([[QQ(a.numerator, a.denominator) for a in row] for row in matrix], matrix.shape, QQ)
+    return fmpq_mat([[fmpq(a.numerator, a.denominator) for a in row] for row in matrix])
 
 
 def _hankel(moments: Array, n: int) -> Array:
@@ -119,7 +118,7 @@ class Problem:
     def inverse_gram(self) -> Array:
         if self.rank < self.n:
             raise InputError(f"the Gram matrix has rank {self.rank}, below n = {self.n}; lower n")
-        rows = _rational_matrix(self.gram).inv().to_list()
+        rows = _rational_matrix(self.gram).inv().tolist()
         return np.array([[Fraction(int(a.numerator), int(a.denominator)) for a in row] for row in rows], dtype=object)
 
     @cached_property
@@ -127,10 +126,13 @@ class Problem:
         """The coefficients of the projection of 1 on the space."""
         return np.asarray(self.inverse_gram @ self.means)
 
-    @property
+    @cached_property
     def spans_constant(self) -> bool:
-        """Whether 1 is in the space: just then does its projection keep its whole norm."""
-        return bool(self.constant @ self.means == self.total)
+        """Whether 1 is in the space: just then does adding it to the attributes leave their rank at n."""
+        if self.is_scalar:
+            return True
+        rows = self.rows[self.weights > 0]
+        return bool(_rational_matrix(np.column_stack([rows, [1] * len(rows)])).rank() == self.n)
 
     @cached_property
     def localized_squares(self) -> Array:
@@ -182,9 +184,8 @@ class Process:
 
     @cached_property
     def has_simple_nodes(self) -> bool:
-        from sympy import QQ, Dummy, Poly
-
-        return bool(Poly(_rational_matrix(self.operator).charpoly(), Dummy(), domain=QQ).is_sqf)
+        polynomial = _rational_matrix(self.operator).charpoly()
+        return bool(polynomial.gcd(polynomial.derivative()).degree() == 0)
 
     @cached_property
     def radon_nikodym(self) -> Array:

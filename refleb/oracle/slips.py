@@ -1,0 +1,75 @@
+"""Well-known mistakes, recognized by the values that they give."""
+
+from collections.abc import Iterator
+from itertools import permutations
+
+import numpy as np
+from flint import arb
+
+from refleb.errors import ReflebError
+from refleb.exact.column import Array
+from refleb.identities.answers import PAIR_TABLES, Key
+from refleb.oracle.comparison import Comparison, clustered_truth
+from refleb.oracle.truth import Truth
+
+_SINGLE_PRECISION_DIGITS = (4.5, 8.5)
+
+
+def name_slip(truth: Truth, found: Comparison) -> str | None:
+    """What would explain the received values, to follow "It looks as if"."""
+    for description, candidate in _candidates(truth, found):
+        if found.fits(candidate):
+            return description
+    low, high = _SINGLE_PRECISION_DIGITS
+    if truth.precision.digits > 12 and low < (found.correct_digits(truth.precision.digits) or 0) < high:
+        return "digits were lost on the way: look for single precision, a short print format or a regularization"
+    return None
+
+
+def _candidates(truth: Truth, found: Comparison) -> Iterator[tuple[str, Array]]:
+    expected, output = found.expected, found.key[0]
+    for order in list(permutations(range(min(expected.ndim, 4))))[1:]:
+        axes = (*order, *range(len(order), expected.ndim))
+        yield (
+            "the table is transposed" if expected.ndim == 2 else f"the axes are in the order {axes}",
+            expected.transpose(axes),
+        )
+    yield "the nodes descend, instead of ascending", np.flip(expected)
+    yield "the signs are lost", abs(expected)
+    yield "the signs are reversed", -expected
+    yield from _rescalings(truth, found)
+    if output != "nodes":
+        yield "the entries are squared once too often", expected * expected
+        roots = np.frompyfunc(lambda entry: entry.abs_upper().sqrt(), 1, 1)(expected)
+        signs = np.where([entry < 0 for entry in found.received.flat], -1, 1).reshape(found.received.shape)
+        yield "the square is missing", roots * signs.astype(object)
+    if expected.ndim == 2:
+        product = np.outer(expected.sum(axis=1), expected.sum(axis=0))
+        if expected.sum() != 0:
+            yield "the table is the product of its marginals, as for independent processes", product / expected.sum()
+    for key in truth.expected:
+        alike = key[0] == output or (key[0] in PAIR_TABLES and output in PAIR_TABLES and key[1:] == found.key[1:])
+        if alike and key != found.key:
+            yield f"it is the {key[0]} of {', '.join(truth.names[int(f)] for f in key[1:])}", _clustered(truth, key)
+    if "weights" in truth.case["measure"]:
+        try:
+            unweighted = Truth({**truth.case, "measure": {"x": truth.case["measure"]["x"]}}, truth.precision)
+        except ReflebError:
+            return
+        yield "the weights of the samples are ignored", _clustered(unweighted, found.key)
+
+
+def _clustered(truth: Truth, key: Key) -> Array:
+    return truth.all_nodes(int(key[1])) if key[0] == "nodes" else clustered_truth(truth, key)
+
+
+def _rescalings(truth: Truth, found: Comparison) -> Iterator[tuple[str, Array]]:
+    expected = found.expected
+    divisors = {"⟨1⟩": truth.total, "n": arb(truth.problem.n), "the number of samples": arb(len(truth.problem.points))}
+    for name, divisor in divisors.items():
+        yield f"the normalization is off: the values are divided by {name}", expected / divisor
+        yield f"the normalization is off: the values are multiplied by {name}", expected * divisor
+    if expected.size > 1 and (square := (expected * expected).sum()) > 0:
+        factor = (expected * found.received).sum() / square
+        if abs(factor - 1) > 1e-3:
+            yield f"the normalization is off by a factor of {float(factor):.6g}", expected * factor

@@ -1,0 +1,45 @@
+"""The paper's identities, applied to a program's answer.
+
+They hold for any orthonormal eigenvectors, so their allowance has no term for the gaps between nodes. Each number
+becomes a ball of its allowance, and the radius that reaches the two sides is the allowance of the identity.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from refleb.backends.flint.balls import plus_or_minus
+from refleb.exact.column import Array
+from refleb.identities import IDENTITIES, Instance
+from refleb.identities.answers import Key
+from refleb.oracle.comparison import node_ranges
+from refleb.oracle.truth import Truth, ball
+
+# Those whose right-hand side needs no exact inverse of G, which takes too long at n = 30.
+_CHECKED = (
+    "weights-total",
+    "quadrature-mean",
+    "gaussian-exactness",
+    "value-total",
+    "value-rows",
+    "value-columns",
+    "value-block-diagonal",
+    "probability-total",
+    "probability-rows",
+    "probability-columns",
+    "density-total",
+    "density-row-average",
+    "density-column-average",
+    "christoffel-total",
+)
+
+
+def sum_rules(truth: Truth, received: Mapping[Key, Array], sizes: Sequence[Sequence[int]]) -> Iterator[Instance]:
+    balls: dict[Key, Array] = {("multiplicities", f): np.array(each, object) for f, each in enumerate(sizes)}
+    for key, array in received.items():
+        balls[key] = array + plus_or_minus(truth.loss_of(str(key[0])) * truth.scale_of(key))
+    for f, each in enumerate(sizes):
+        widths = [plus_or_minus(high - low) for low, high in node_ranges(truth, f, each)]
+        balls["nodes", f] += np.array(widths, object)
+    for name in _CHECKED:
+        yield from IDENTITIES[name].instances(truth.problem, balls, ball)

@@ -1,0 +1,160 @@
+"""The judge, on answers written by hand. With n samples the nodes are the values of f and the weights those of x."""
+
+import copy
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import refleb
+from refleb.oracle.families import FAMILIES
+from refleb.oracle.judge import judge, no_answer
+from refleb.oracle.precision import Precision
+from refleb.oracle.suite import trials
+from refleb.oracle.truth import Truth
+
+
+def case_of(f, weights=(1, 2, 4)):
+    return {
+        "format": "refleb-case/1",
+        "n": 3,
+        "measure": {"x": [-1, 0, 1], "weights": list(weights)},
+        "processes": [{"name": "f", "values": f}, {"name": "g", "values": [9, 7, 8]}],
+    }
+
+
+TRUTH = Truth(case_of([1, 2, 3]))
+VALUE = [[0, 0, 1], [2, 0, 0], [0, 4, 0]]
+RIGHT = {
+    "quadratures": [{"nodes": [1, 2, 3], "weights": [1, 2, 4]}, {"nodes": [7, 8, 9], "weights": [2, 4, 1]}],
+    "pairs": [{"rows": "f", "columns": "g", "value": VALUE}],
+}
+
+
+def changed(*path, to):
+    answer = inner = copy.deepcopy(RIGHT)
+    for key in path[:-1]:
+        inner = inner[key]
+    inner[path[-1]] = to
+    return answer
+
+
+def test_a_right_answer_passes_and_what_it_lacks_is_not_offered():
+    verdict = judge(TRUTH, RIGHT)
+    assert verdict.status == "passed"
+    assert verdict.outputs == {"nodes": "passed", "weights": "passed", "value": "passed", "probability": "not-offered"}
+
+
+def test_a_pair_goes_by_its_labels():
+    pair = {"rows": "g", "columns": "f", "value": np.transpose(VALUE)}
+    assert judge(TRUTH, changed("pairs", 0, to=pair)).status == "passed"
+
+
+@pytest.mark.parametrize(
+    ("path", "true"),
+    [(("quadratures", 0, "nodes", 1), 2), (("quadratures", 1, "weights", 2), 1), (("pairs", 0, "value", 1, 0), 2)],
+)
+@pytest.mark.parametrize(("error", "status"), [(1e-9, "wrong"), (1e-11, "wrong"), (1e-15, "passed")])
+def test_one_entry_is_judged_near_the_precision(path, true, error, status):
+    assert judge(TRUTH, changed(*path, to=true * (1 + error))).status == status
+
+
+@pytest.mark.parametrize(
+    ("value", "slip"),
+    [
+        (np.transpose(VALUE), "transposed"),
+        (np.divide(VALUE, 7), "divided by ⟨1⟩"),
+        (np.outer([1, 2, 4], [2, 4, 1]) / 7, "marginals"),
+    ],
+)
+def test_slips_are_named(value, slip):
+    verdict = judge(TRUTH, changed("pairs", 0, "value", to=value))
+    assert (verdict.status, verdict.outputs["weights"]) == ("wrong", "passed")
+    assert slip in verdict.reason
+    assert "equation (6)" in verdict.reason
+
+
+@pytest.mark.parametrize("second", [1, 1 + 2.0**-50], ids=["equal", "too-close"])
+@pytest.mark.parametrize(
+    ("rule", "status"),
+    [
+        ({"nodes": [1, 1, 3], "weights": [0.5, 2.5, 4]}, "passed"),
+        ({"nodes": [1, 3], "weights": [3, 4]}, "passed"),
+        ({"nodes": [1, 3], "weights": [3, 4], "multiplicities": [2, 1]}, "passed"),
+        ({"nodes": [1, 3], "weights": [3, 4], "multiplicities": [1, 2]}, "wrong"),
+        ({"nodes": [1, 3], "weights": [1, 4]}, "wrong"),
+        ({"nodes": [1, 3, 3], "weights": [3, 2, 2]}, "wrong"),
+        ({"nodes": [1], "weights": [7]}, "wrong"),
+    ],
+)
+def test_only_sums_count_at_nodes_that_cannot_be_separated(second, rule, status):
+    answer = {"quadratures": [rule, RIGHT["quadratures"][1]]}
+    assert judge(Truth(case_of([1, second, 3])), answer).status == status
+
+
+def test_an_identity_catches_what_a_small_gap_excuses():
+    truth = Truth(case_of([1, 1 + 2.0**-30, 3]))
+    rule = {"nodes": [1, 1 + 2.0**-30, 3], "weights": [1 + 1e-7, 2, 4]}
+    failures = [f for f in judge(truth, {"quadratures": [rule, RIGHT["quadratures"][1]]}).findings if f.failed]
+    assert failures
+    assert all(finding.identity for finding in failures)
+
+
+@pytest.mark.parametrize("junk", [float("nan"), "Infinity", None, True, "1e999999999999", [1], {}, "two"])
+def test_what_is_no_number_is_an_error_with_its_path(junk):
+    verdict = judge(TRUTH, changed("pairs", 0, "value", 2, 1, to=junk))
+    assert verdict.status == "errored"
+    assert "pairs[0].value[2][1]" in verdict.reason
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [
+        [],
+        {},
+        changed("quadratures", to=RIGHT["quadratures"][:1]),
+        changed("pairs", 0, "value", to=VALUE[:2]),
+        changed("pairs", 0, "rows", to="g"),
+    ],
+)
+def test_a_wrong_shape_is_an_error(answer):
+    assert judge(TRUTH, answer).status == "errored"
+
+
+def test_giving_up_is_excused_only_where_the_case_is_too_hard():
+    case = case_of([1, 2, 3], weights=[1, 2.0**-20, 1])
+    assert judge(Truth(case, "float64"), {"error": "singular"}).status == "errored"
+    hard = Truth(case, "float32")
+    assert {judge(hard, {"error": "singular"}).status, no_answer(hard, "crash").status} == {"too-hard"}
+    assert judge(hard, refleb.solve(case)).status == "too-hard"
+    assert judge(hard, {"unsupported": "no"}).status == "skipped"
+
+
+def test_the_condition_number_of_chebyshev_points():
+    """At x = 0, ±1 with weights 2, 1, 1, G is diag(4, 2, 4)."""
+    assert float(Truth(case_of([1, 2, 3], weights=[1, 2, 1])).condition) == 4 * (1 / 4 + 1 / 2 + 1 / 4)
+
+
+def numbers_of(item):
+    if isinstance(item, dict):
+        item = [value for key, value in item.items() if key not in ("name", "basis")]
+    return [item] if isinstance(item, str) else [number for each in item for number in numbers_of(each)]
+
+
+@pytest.mark.parametrize("name", ["float32", "float64", "7", "50"])
+def test_the_declared_precision_holds_every_number_sent(name):
+    for _, case in trials(Precision.parse(name), 3, families=list(FAMILIES)):
+        for text in numbers_of([case["measure"], case["processes"], case.get("rho", [])]):
+            if name.isdigit():
+                assert len(text.lstrip("-").replace(".", "").strip("0")) <= int(name)
+                assert Fraction(text).denominator.bit_count() == 1
+            else:
+                assert Decimal(float(getattr(np, name)(text))) == Decimal(text)
+
+
+def test_a_case_depends_only_on_its_seed_and_id():
+    precision = Precision.parse("float64")
+    spikes = trials(precision, 5, families=["spikes"])
+    assert spikes == [trial for trial in trials(precision, 5, rounds=2) if trial.family == "spikes"][: len(spikes)]
+    assert spikes != trials(precision, 6, families=["spikes"])
