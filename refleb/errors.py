@@ -37,3 +37,8 @@ def quoted(value: object, width: int = 40) -> str:
     except ValueError:  # Python refuses to print very long integers.
         return "a very long number"
     return text if len(text) <= width else text[: width - 1] + "…"
+
+
+def printable(text: str) -> str:
+    """The text on one line, with control characters spelt out."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

@@ -1,4 +1,4 @@
-"""Hypothesis strategies that draw valid case documents. They need the `hypothesis` package.
+"""Hypothesis strategies that draw valid case documents.
 
 Sampled numbers are small multiples of 1/4, spelled as decimals, so float32 holds them exactly. Small numbers also
 make ties, zeros and repeated nodes common.

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from refleb.cli.terminal import printable
+from refleb.errors import printable
 
 PAIR_TITLES = {
     "value": "Value correlation V (6)",

@@ -7,7 +7,7 @@ import click
 from refleb import backends
 
 
-def _in_existing_folder(_context: click.Context, _option: click.Parameter, path: Path | None) -> Path | None:
+def in_existing_folder(_context: click.Context, _option: click.Parameter, path: Path | None) -> Path | None:
     """Refuse a mistyped folder before the work, not after it."""
     if path is None or str(path) == "-":
         return None
@@ -48,7 +48,7 @@ output = click.option(
     "-o",
     "--output",
     type=click.Path(dir_okay=False, readable=False, writable=True, allow_dash=True, path_type=Path),
-    callback=_in_existing_folder,
+    callback=in_existing_folder,
     metavar="FILE",
     help="Write to FILE, whole or not at all, instead of standard output.",
 )

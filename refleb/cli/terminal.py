@@ -8,15 +8,10 @@ from contextlib import contextmanager, nullcontext
 
 import click
 
-from refleb.errors import AccuracyWarning
+from refleb.errors import AccuracyWarning, printable
 from refleb.progress import reporting
 
 QUIET_SECONDS = 1.0
-
-
-def printable(text: str) -> str:
-    """The text on one line, with control characters spelt out."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def say(kind: str, message: str) -> None:

@@ -1,0 +1,189 @@
+"""`refleb check`: the verdict on another implementation."""
+
+import hashlib
+import json
+import os
+import re
+import shlex
+import signal
+import sys
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from refleb.cli import options
+from refleb.cli.files import read_bytes, write_text
+from refleb.cli.suite_options import GENERATING, is_given, refuse_with, suite_options
+from refleb.cli.terminal import say, working
+from refleb.errors import InputError
+
+if TYPE_CHECKING:
+    from refleb.oracle.run import Example
+    from refleb.oracle.vectors import Vectors
+
+FAILED = 1
+_FLOAT_SECONDS, _DIGITS_SECONDS = 10.0, 60.0
+
+
+@click.command(short_help="Tell whether another implementation is right.")
+@click.argument("command", nargs=-1, metavar="-- COMMAND [ARG]...")
+@suite_options
+@click.option("--case", metavar="FILE", help="Judge only this case document, such as a saved failure.")
+@click.option("--vectors", metavar="FILE", help="Take the cases from a file of `refleb vectors`.")
+@click.option(
+    "--answers", metavar="FILE", help="Instead of COMMAND: the answers to --vectors, as JSON lines or a list."
+)
+@click.option(
+    "--timeout",
+    type=float,
+    metavar="SECONDS",
+    help=f"The limit for each case.  [default: {_FLOAT_SECONDS:g}, or {_DIGITS_SECONDS:g} with a number of digits]",
+)
+@click.option("--known-failures", metavar="FILE", help="Failures that do not fail the run, one pattern to a line.")
+@click.option(
+    "--save-in",
+    type=click.Path(file_okay=False, path_type=Path),
+    default="refleb-failures",
+    show_default=True,
+    metavar="FOLDER",
+    help="Where failing cases are saved.",
+)
+@click.option("--format", "report_format", type=click.Choice(["table", "json"]), default="table", show_default=True)
+@click.option(
+    "--junit",
+    type=click.Path(dir_okay=False, readable=False, writable=True, path_type=Path),
+    callback=options.in_existing_folder,
+    metavar="FILE",
+    help="Also write the report as JUnit XML.",
+)
+@options.output
+def check(
+    command: tuple[str, ...],
+    answers: str | None,
+    timeout: float | None,
+    known_failures: str | None,
+    save_in: Path,
+    report_format: str,
+    junit: Path | None,
+    output: Path | None,
+    **choice: Any,
+) -> int:
+    """Send cases to a program, and judge its answers against proved values and the paper's identities.
+
+    COMMAND reads one case document from each line of its input, and answers with one flushed line of JSON that repeats
+    the "id" and holds "quadratures", as `refleb solve` writes them. It may also be a Python function from case to
+    answer. The exit status is 0 if the run passes, and 1 if it fails.
+
+    \b
+      refleb check -- ./my-program --quiet
+      refleb check --precision 50 my_module:solve
+    """
+    if bool(command) == (answers is not None) or (answers is not None and choice["vectors"] is None):
+        raise click.UsageError("give either a program, as in `refleb check -- COMMAND`, or --vectors with --answers.")
+    if timeout is not None and not timeout > 0:
+        raise click.UsageError("--timeout must be a positive number of seconds.")
+    from refleb.oracle.known_failures import read_known_failures
+    from refleb.oracle.programs import Command
+    from refleb.oracle.report_json import as_document
+    from refleb.oracle.report_junit import as_junit
+    from refleb.oracle.report_text import as_text
+    from refleb.oracle.run import Run, ask_all, examples_of, shrunk_examples
+    from refleb.oracle.vectors import AnswerFile
+
+    known = [] if known_failures is None else read_known_failures(read_bytes(known_failures))
+    precision, trials = _cases(**choice)
+    seconds = timeout or (_DIGITS_SECONDS if precision.name.isdigit() else _FLOAT_SECONDS)
+    program = Command(command, seconds) if answers is None else AnswerFile(read_bytes(answers), trials)
+    with _exit_on_termination(), working(), program:
+        outcomes = ask_all(program, trials, precision, known)
+        run = Run(precision, outcomes, known, choice["only"], answers or _shell_line(command))
+        shrinks = command and choice["case"] is None
+        run.examples = shrunk_examples(program, outcomes, precision) if shrinks else examples_of(outcomes)
+    if isinstance(program, AnswerFile):
+        run.stray = program.stray
+    if choice["case"] is None and choice["vectors"] is None:
+        run.seed = choice["seed"]
+
+    settings = ["--precision", precision.name, *(["--timeout", f"{timeout:g}"] if timeout else []), "--", *command]
+    for example in run.examples if choice["case"] is None else ():
+        example.file = _save(example, save_in)
+        if command:
+            cases = ["--case", example.file] if example.file and example.repeats else _same_cases(choice)
+            example.replay = _shell_line(["refleb", "check", *cases, *settings])
+    if junit is not None:
+        write_text(as_junit(run), junit)
+    write_text(json.dumps(as_document(run), indent=1) + "\n" if report_format == "json" else as_text(run), output)
+    return 0 if run.passed else FAILED
+
+
+def _cases(
+    precision: str, seed: int, rounds: int, family: list[str], only: list[str], case: str | None, vectors: str | None
+) -> "Vectors":
+    from refleb.documents.json_text import parse_json
+    from refleb.oracle.given_cases import held_case
+    from refleb.oracle.precision import Precision
+    from refleb.oracle.suite import Trial, trials
+    from refleb.oracle.vectors import Vectors, read_vectors
+
+    declared = Precision.parse(precision)
+    if vectors is not None:
+        refuse_with("--vectors", "case", *GENERATING)
+        stored = read_vectors(read_bytes(vectors))
+        if is_given("precision") and stored.precision != declared:
+            raise InputError(f"the vectors are for {stored.precision}; export others with --precision {declared.name}")
+        return stored
+    if case is not None:
+        refuse_with("--case", *GENERATING)
+        held, was_rounded = held_case(parse_json(read_bytes(case)), declared)
+        if was_rounded:
+            say("warning", f"the case was rounded to numbers that {declared} holds exactly, and is judged as rounded")
+        return Vectors(declared, [Trial("case", held)])
+    return Vectors(declared, trials(declared, seed, rounds=rounds, families=family, outputs=only))
+
+
+def _same_cases(choice: dict[str, Any]) -> list[str]:
+    """The options that send this run's cases again."""
+    given = {name: choice[name] for name in ("vectors", *GENERATING) if is_given(name)}
+    return [f"--{name}={','.join(value) if isinstance(value, list) else value}" for name, value in given.items()]
+
+
+def _save(example: "Example", folder: Path) -> str | None:
+    """The name follows from the contents, so an earlier replay command keeps its meaning."""
+    text = json.dumps(example.case, indent=1) + "\n"
+    stem = re.sub(r"[^A-Za-z0-9]+", "-", example.origin.id).strip("-")[:60] or "case"
+    path = folder / f"{stem}-{hashlib.sha256(text.encode()).hexdigest()[:8]}.json"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        write_text(text, path)
+    except (OSError, InputError) as error:
+        say("warning", f"a failing case was not saved ({error}); choose another folder with --save-in")
+        return None
+    return str(path)
+
+
+def _shell_line(words: Sequence[str]) -> str:
+    """One printable line that a shell splits into these words."""
+
+    def escaped(word: str) -> str:
+        return "".join(chr(b) if 32 <= b < 127 and b not in b"\\'" else f"\\{b:03o}" for b in os.fsencode(word))
+
+    return " ".join(shlex.quote(word) if word.isprintable() else f"$'{escaped(word)}'" for word in words)
+
+
+@contextmanager
+def _exit_on_termination() -> Iterator[None]:
+    """These signals would end Python without unwinding, and the program, in its own session, would live on."""
+    names = ("SIGTERM", "SIGHUP", "SIGQUIT") if threading.current_thread() is threading.main_thread() else ()
+    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
+    numbers = [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]
+    for number in numbers:
+        signal.signal(number, lambda arrived, _: sys.exit(128 + arrived))
+    try:
+        yield
+    finally:
+        for number in numbers:
+            signal.signal(number, signal.SIG_DFL)

@@ -1,0 +1,125 @@
+"""Where answers come from: a command behind the line protocol, or a function in this process."""
+
+import json
+import math
+import re
+import sys
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Self
+
+from refleb.documents.json_text import parse_json
+from refleb.errors import InputError, quoted
+from refleb.oracle.child import Child, Hang, NoLine
+from refleb.oracle.judge import judge, no_answer
+from refleb.oracle.serve import CANNOT_LOAD, Solver, answer_line
+from refleb.oracle.truth import Truth
+from refleb.oracle.verdict import Verdict
+
+_FUNCTION = re.compile(r"(\w+(\.\w+)*|.+\.py):\w+(\.\w+)*")
+_SPARE_BYTES = 1 << 24
+_DEEPEST = 64
+
+
+class Reply(NamedTuple):
+    verdict: Verdict
+    stderr: str = ""
+    broke: bool = False  # The program did not keep to the protocol, and was stopped.
+    hung: bool = False
+
+
+class Program:
+    """Something that answers cases. Use it in a `with` block."""
+
+    def ask(self, truth: Truth, seconds: float = math.inf) -> Reply:
+        """Judge the answer to a case. `seconds` may shorten the time limit."""
+        raise NotImplementedError
+
+    def restart(self) -> None:
+        """Forget the earlier cases, if that is possible."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.restart()
+
+
+class Function(Program):
+    """It runs in this process, so nothing limits its time."""
+
+    def __init__(self, function: Solver) -> None:
+        self._function = function
+
+    def ask(self, truth: Truth, seconds: float = math.inf) -> Reply:
+        try:
+            return Reply(judge(truth, parse_answer(answer_line(self._function, truth.case))))
+        except NoLine as fault:
+            return Reply(no_answer(truth, str(fault)))
+
+
+class Command(Program):
+    """The words of a command, or the one word `module:function`. It starts on demand, and again after a fault."""
+
+    def __init__(self, words: Sequence[str], timeout: float) -> None:
+        self._target = words[0] if len(words) == 1 and _FUNCTION.fullmatch(words[0]) else None
+        self._child = Child(
+            [sys.executable, "-P", "-m", "refleb.oracle.serve", self._target] if self._target else words
+        )
+        self._timeout = timeout
+
+    def ask(self, truth: Truth, seconds: float = math.inf) -> Reply:
+        if not self._child.running:
+            self._child.start()
+        self._child.send(json.dumps(truth.case).encode())
+        try:
+            line = self._child.receive(min(seconds, self._timeout), _SPARE_BYTES + 4 * len(json.dumps(truth.document)))
+            answer = parse_answer(line)
+            if self._target and CANNOT_LOAD in answer:
+                raise InputError(f"cannot load {quoted(self._target, 200)}: {answer[CANNOT_LOAD]}")
+            _require_id(answer, truth.case["id"])
+        except NoLine as fault:
+            self._child.stop()
+            return Reply(no_answer(truth, str(fault)), self._child.stderr, True, isinstance(fault, Hang))
+        return Reply(judge(truth, answer), self._child.stderr)
+
+    def restart(self) -> None:
+        self._child.stop()
+
+    def __exit__(self, *error: object) -> None:
+        self._child.stop(gently=error[0] is None)
+
+
+def parse_answer(line: bytes | str) -> dict[str, Any]:
+    """One JSON object, with its numbers exact."""
+    try:
+        text = line.decode("utf-8-sig") if isinstance(line, bytes) else line
+    except UnicodeDecodeError:
+        raise NoLine(f"the line {quoted(line[:200], 80)} is not UTF-8") from None
+    if not text.lstrip().startswith("{"):
+        raise NoLine(f"the line {quoted(text, 80)} is not a JSON object; print messages to standard error")
+    try:
+        return shallow(parse_json(text))
+    except InputError as error:
+        hint = "; it holds a NaN or an infinity" if re.search(r"[\[,:]\s*[+-]?(nan|inf)\b", text, re.IGNORECASE) else ""
+        raise NoLine(f"the line {quoted(text, 80)} cannot be read: {error}{hint}") from None
+
+
+def shallow(answer: dict[str, Any]) -> dict[str, Any]:
+    """The answer, unless it is nested so deeply that quoting it could exhaust the stack."""
+    level: list[Any] = [answer]
+    for _ in range(_DEEPEST):
+        members = (item.values() if isinstance(item, dict) else item for item in level)
+        level = [item for items in members for item in items if isinstance(item, list | dict)]
+    if level:
+        raise NoLine("the answer is nested too deeply to be a result document")
+    return answer
+
+
+def _require_id(answer: dict[str, Any], expected: str | int) -> None:
+    if "id" not in answer:
+        raise NoLine(f'the answer has no "id"; repeat that of the case, {quoted(expected)}')
+    if answer["id"] != expected:
+        raise NoLine(
+            f"the answer has the id {quoted(answer['id'])}, but the case has {quoted(expected)}; "
+            "write exactly one line for each case"
+        )

@@ -1,0 +1,176 @@
+"""Puts cases to a program, and adds up the verdicts."""
+
+import time
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, get_args
+
+from refleb.oracle import shrink
+from refleb.oracle.draws import Case
+from refleb.oracle.known_failures import KnownFailure, is_known
+from refleb.oracle.precision import Precision
+from refleb.oracle.programs import Program, Reply
+from refleb.oracle.suite import Trial
+from refleb.oracle.truth import Truth
+from refleb.oracle.verdict import OUTPUTS, Status, Verdict
+from refleb.progress import track
+
+_EXPLAINED = 3
+_MOST_HANGS = 3
+# For a program that has never answered.
+_MOST_FIRST_HANGS, _MOST_FIRST_FAULTS = 2, 6
+
+
+@dataclass(frozen=True)
+class Outcome:
+    trial: Trial
+    reply: Reply
+    seconds: float = 0.0
+    known: bool = False
+    sent: bool = True
+
+    @property
+    def id(self) -> str:
+        return str(self.trial.case["id"])
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.reply.verdict
+
+    @property
+    def is_new_failure(self) -> bool:
+        return self.verdict.failed and not self.known
+
+
+@dataclass
+class Example:
+    """One kind of failure, on the smallest case that was found to show it."""
+
+    origin: Outcome
+    case: Case
+    reply: Reply
+    repeats: bool = True  # False if a fresh process did not fail on it in the same way.
+    file: str | None = None
+    replay: str | None = None
+
+
+class Score(NamedTuple):
+    """One output over several cases."""
+
+    counts: Counter[str]  # passed, wrong, too-hard and not-offered.
+    digits: float | None  # The fewest.
+    ratio: float | None  # The worst.
+
+
+@dataclass
+class Run:
+    precision: Precision
+    outcomes: list[Outcome]
+    known_failures: Sequence[KnownFailure] = ()
+    required: Sequence[str] = ()  # Outputs that the user chose by name.
+    program: str = ""
+    seed: int | None = None
+    stray: list[str] = field(default_factory=list)  # Complaints about answers that belong to no case.
+    examples: list[Example] = field(default_factory=list)
+
+    @property
+    def passed(self) -> bool:
+        return not self.problems and not any(outcome.is_new_failure for outcome in self.outcomes)
+
+    @property
+    def counts(self) -> dict[str, int]:
+        found = Counter[str](outcome.verdict.status for outcome in self.outcomes)
+        return {status: found[status] for status in get_args(Status)}
+
+    @property
+    def families(self) -> list[str]:
+        return list(dict.fromkeys(outcome.trial.family for outcome in self.outcomes))
+
+    @property
+    def problems(self) -> list[str]:
+        """What fails the run, apart from its cases."""
+        if not self.counts["passed"] + self.counts["wrong"]:
+            return [*self.stray, "nothing was judged"]
+        judged = {output for output, score in self.scores().items() if score.counts["passed"] + score.counts["wrong"]}
+        return self.stray + [
+            f"{output} was chosen, but never judged" for output in self.required if output not in judged
+        ]
+
+    @property
+    def stale(self) -> list[str]:
+        """The known failures that explain nothing in this run."""
+        notes = []
+        for entry in self.known_failures:
+            covered = [outcome for outcome in self.outcomes if entry.covers(outcome.trial)]
+            if not covered:
+                notes.append(f"{entry} matches no case of this run")
+            elif all(each.sent and not entry.explains(each.trial, each.verdict) for each in covered):
+                notes.append(f"{entry} did not fail")
+        return notes
+
+    def scores(self, family: str | None = None) -> dict[str, Score]:
+        verdicts = [outcome.verdict for outcome in self.outcomes if family in (None, outcome.trial.family)]
+        scores = {}
+        for output in OUTPUTS:
+            counts = Counter(verdict.outputs[output] for verdict in verdicts if output in verdict.outputs)
+            findings = [finding for verdict in verdicts for finding in verdict.findings if finding.output == output]
+            if counts:
+                digits = min((finding.digits for finding in findings if finding.digits is not None), default=None)
+                scores[output] = Score(counts, digits, max((finding.ratio for finding in findings), default=None))
+        return scores
+
+
+def ask_all(
+    program: Program, trials: Sequence[Trial], precision: Precision, known_failures: Sequence[KnownFailure] = ()
+) -> list[Outcome]:
+    """A case that is not sent counts as errored, and no known failure excuses it."""
+    outcomes: list[Outcome] = []
+    hangs, faults, has_answered, given_up = 0, 0, False, ""
+    for trial in track(trials, "checking", len(trials)):
+        if given_up:
+            outcomes.append(Outcome(trial, Reply(Verdict("errored", f"not sent, because {given_up}")), sent=False))
+            continue
+        truth = Truth(trial.case, precision)
+        start = time.monotonic()
+        reply = program.ask(truth)
+        outcomes.append(Outcome(trial, reply, time.monotonic() - start, is_known(known_failures, trial, reply.verdict)))
+        has_answered |= not reply.broke
+        if outcomes[-1].is_new_failure:
+            hangs, faults = hangs + reply.hung, faults + reply.broke
+        if not has_answered and (hangs >= _MOST_FIRST_HANGS or faults >= _MOST_FIRST_FAULTS):
+            given_up = f"the program answered none of the first {len(outcomes)} cases"
+        elif hangs >= _MOST_HANGS:
+            given_up = f"the program ran out of time on {hangs} cases"
+    return outcomes
+
+
+def examples_of(outcomes: Sequence[Outcome]) -> list[Example]:
+    """The smallest case of each of the first few kinds of new failure."""
+    kinds: dict[tuple[str, str], list[Outcome]] = {}
+    for outcome in outcomes:
+        if outcome.is_new_failure and outcome.sent:
+            kinds.setdefault(shrink.symptom(outcome.verdict), []).append(outcome)
+    chosen = [min(alike, key=_plainness) for alike in list(kinds.values())[:_EXPLAINED]]
+    return [Example(outcome, outcome.trial.case, outcome.reply) for outcome in chosen]
+
+
+def _plainness(outcome: Outcome) -> tuple[bool, int]:
+    finding = shrink.first_failure(outcome.verdict)
+    return not (finding and finding.slip), shrink.size(outcome.trial.case)
+
+
+def shrunk_examples(program: Program, outcomes: Sequence[Outcome], precision: Precision) -> list[Example]:
+    examples = examples_of(outcomes)
+    has_answered = any(outcome.sent and not outcome.reply.broke for outcome in outcomes)
+    for example in track(examples, "shrinking", len(examples)):
+        if not has_answered or example.origin.seconds > shrink.SECONDS:
+            continue
+        case, reply = shrink.shrink(program, example.case, example.reply, precision)
+        program.restart()  # As a replay would find it.
+        again = program.ask(Truth(case, precision))
+        if shrink.symptom(again.verdict) == shrink.symptom(reply.verdict):
+            example.case, example.reply = case, again
+        else:
+            example.repeats = False
+    return examples

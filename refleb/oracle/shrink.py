@@ -1,0 +1,182 @@
+"""Makes a failing case smaller, for as long as it fails in the same way."""
+
+import json
+import math
+import re
+import time
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+from refleb.documents.case import NEED_RHO
+from refleb.errors import ReflebError
+from refleb.exact.numbers import to_fraction
+from refleb.identities.problem import exact_array
+from refleb.oracle.draws import Case
+from refleb.oracle.precision import Precision
+from refleb.oracle.programs import Program, Reply
+from refleb.oracle.truth import Truth
+from refleb.oracle.verdict import Finding, Verdict
+
+SECONDS = 3.0
+_MOST_ATTEMPTS = 200
+
+
+def first_failure(verdict: Verdict) -> Finding | None:
+    return next((finding for finding in verdict.findings if finding.failed), None)
+
+
+def symptom(verdict: Verdict) -> tuple[str, str]:
+    """What two failures share if they are alike: the first wrong output, or the reason without its particulars."""
+    finding = first_failure(verdict)
+    if finding is not None:
+        return verdict.status, finding.output
+    return verdict.status, re.sub(r"""\{.*|'.*|[\d.,]+""", "", verdict.reason, flags=re.DOTALL)[:80]
+
+
+def size(case: Case) -> int:
+    return len(json.dumps(case))
+
+
+def shrink(
+    program: Program, case: Case, reply: Reply, precision: Precision, seconds: float = SECONDS
+) -> tuple[Case, Reply]:
+    """The smallest failing case that was found in the time, and the reply to it."""
+    deadline, seen = time.monotonic() + seconds, {json.dumps(case)}
+    steps: list[Callable[[Case], Iterator[Case]]] = [
+        _lower_n, _fewer_processes, _fewer_tables, _fewer_samples, _simpler_measure, partial(_shorter_numbers, precision),
+    ]  # fmt: skip
+
+    def improve(step: Callable[[Case], Iterator[Case]]) -> bool:
+        nonlocal case, reply
+        for candidate in step(case):
+            if len(seen) > _MOST_ATTEMPTS or time.monotonic() > deadline:
+                break
+            if json.dumps(candidate) in seen or not _is_fair(candidate):
+                continue
+            seen.add(json.dumps(candidate))
+            try:
+                truth = Truth(candidate, precision)
+            except ReflebError:
+                continue
+            found = program.ask(truth, deadline - time.monotonic())
+            # A program that the deadline cut short has not hung.
+            if time.monotonic() < deadline and _alike(reply.verdict, found.verdict):
+                case, reply = candidate, found
+                return True
+        return False
+
+    before = None
+    while case is not before:
+        before = case
+        for step in steps:
+            while improve(step):
+                pass
+    return case, reply
+
+
+def _alike(old: Verdict, new: Verdict) -> bool:
+    """A slip that has a name keeps it."""
+    slips = [finding and finding.slip for finding in map(first_failure, (old, new))]
+    return symptom(old) == symptom(new) and slips[0] in (None, slips[1])
+
+
+def _is_fair(case: Case) -> bool:
+    """Programs scale x by its range, and divide by the length of an attribute vector."""
+    if "x" not in case["measure"]:
+        return True
+    x = exact_array(case["measure"]["x"])
+    rows = [tuple(row) for row in x.reshape(len(x), -1)]
+    return len(rows) >= case["n"] and len(set(rows)) >= 2 and (x.ndim == 1 or all(map(any, rows)))
+
+
+def _lower_n(case: Case) -> Iterator[Case]:
+    old = case["n"]
+    for n in sorted({n for n in (1, 2, 3, old // 2, 3 * old // 4, old - 1) if 1 <= n < old}):
+        smaller = {**case, "n": n}
+        if "rho" in case:
+            smaller["rho"] = {"polynomial": case["rho"]["polynomial"][: 2 * n - 1]}
+        x = case["measure"].get("x")
+        if x is None:
+            yield _with_columns(smaller, lambda moments, n=n: moments[: 2 * n - 1])  # type: ignore[misc]
+        elif isinstance(x[0], list):
+            for kept in (slice(n), slice(-n, None)):
+                yield {**smaller, "measure": {**case["measure"], "x": [row[kept] for row in x]}}
+        else:
+            yield smaller
+
+
+def _fewer_processes(case: Case) -> Iterator[Case]:
+    processes = case["processes"]
+    if len(processes) > 2:
+        for index in reversed(range(len(processes))):
+            yield {**case, "processes": processes[:index] + processes[index + 1 :]}
+
+
+def _fewer_tables(case: Case) -> Iterator[Case]:
+    tables = case["want"]
+    singles = [[table] for table in tables]
+    for want in ([], *singles, *([other for other in tables if other != table] for table in tables)):
+        if len(want) < len(tables):
+            yield {key: item for key, item in case.items() if key != "rho" or NEED_RHO & {*want}} | {"want": want}
+
+
+def _fewer_samples(case: Case) -> Iterator[Case]:
+    """Leave out a half, then a quarter, and so on."""
+    count = len(case["measure"].get("x", ()))
+    length = count // 2
+    while length:
+        for start in reversed(range(0, count, length)):
+            yield _with_columns(case, partial(_without, start, start + length))
+        length //= 2
+
+
+def _without(start: int, stop: int, column: list[Any]) -> list[Any]:
+    return column[:start] + column[stop:]
+
+
+def _with_columns(case: Case, change: Callable[[list[Any]], list[Any]]) -> Case:
+    def changed(holder: Case) -> Case:
+        return {key: change(item) if isinstance(item, list) else item for key, item in holder.items()}
+
+    return {**case, "measure": changed(case["measure"]), "processes": list(map(changed, case["processes"]))}
+
+
+def _simpler_measure(case: Case) -> Iterator[Case]:
+    """Unit weights, and a lower degree of ρ."""
+    if "weights" in case["measure"]:
+        yield {**case, "measure": {"x": case["measure"]["x"]}}
+    if "rho" in case and len(case["rho"]["polynomial"]) > 1:
+        yield {**case, "rho": {"polynomial": case["rho"]["polynomial"][:-1]}}
+
+
+def _shorter_numbers(precision: Precision, case: Case) -> Iterator[Case]:
+    """Round one column at a time."""
+    holders = [case["measure"], *case["processes"], *([case["rho"]] if "rho" in case else [])]
+    for holder in holders:
+        for key, column in holder.items():
+            for shorter in _roundings(precision, column) if isinstance(column, list) else ():
+                if len(json.dumps(shorter)) < len(json.dumps(column)):
+                    new = [{**each, key: shorter} if each is holder else each for each in holders]
+                    rho = {"rho": new.pop()} if "rho" in case else {}
+                    yield {**case, "measure": new[0], "processes": new[1:], **rho}
+
+
+def _roundings(precision: Precision, column: Sequence[Any]) -> Iterator[list[Any]]:
+    """Small whole numbers of the same shape, then ever more bits at the column's own scale."""
+    largest = abs(exact_array(column)).max()
+    if largest:
+        top = Fraction(2) ** math.ceil(math.log2(largest.numerator) - math.log2(largest.denominator))
+        yield _rounded(precision, column, top / 8, Fraction(1))
+        for bits in (3, 6, 12, 24):
+            yield _rounded(precision, column, top / 2**bits, top / 2**bits)
+
+
+def _rounded(precision: Precision, column: Sequence[Any], step: Fraction, new_step: Fraction) -> list[Any]:
+    return [
+        _rounded(precision, each, step, new_step)
+        if isinstance(each, list)
+        else precision.spell(round(to_fraction(each) / step) * new_step)
+        for each in column
+    ]

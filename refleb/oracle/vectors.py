@@ -1,0 +1,91 @@
+"""Conformance vectors: cases with their proved answers in one file, and answers to them that were made elsewhere."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from refleb.documents.fields import Field
+from refleb.documents.json_text import parse_json
+from refleb.errors import InputError, quoted
+from refleb.oracle.child import NoLine
+from refleb.oracle.families import FAMILIES
+from refleb.oracle.given_cases import held_case
+from refleb.oracle.judge import judge, no_answer
+from refleb.oracle.precision import Precision
+from refleb.oracle.programs import Program, Reply, parse_answer, shallow
+from refleb.oracle.suite import Trial
+from refleb.oracle.truth import Truth
+from refleb.oracle.verdict import Verdict
+from refleb.progress import track
+
+VECTORS_FORMAT = "refleb-vectors/1"
+
+
+class Vectors(NamedTuple):
+    precision: Precision
+    trials: list[Trial]
+
+
+def export(trials: Sequence[Trial], precision: Precision, seed: int) -> dict[str, Any]:
+    vectors = []
+    for family, case in track(trials, "proving", len(trials)):
+        truth = Truth(case, precision)
+        vectors.append(
+            {
+                "family": family,
+                "catches": FAMILIES[family].catches,
+                "too_hard": truth.too_hard,
+                "case": case,
+                "expected": truth.document,
+            }
+        )
+    return {"format": VECTORS_FORMAT, "precision": precision.name, "seed": seed, "vectors": vectors}
+
+
+def read_vectors(data: bytes) -> Vectors:
+    """Only the cases are taken: the judge proves their answers afresh."""
+    document = parse_json(data)
+    if not isinstance(document, dict) or document.get("format") != VECTORS_FORMAT:
+        raise InputError(f"the vectors do not have the format {VECTORS_FORMAT!r}; write them with `refleb vectors`")
+    fields = Field(document).members(("format", "precision", "vectors"), ("seed",))
+    precision = Precision.parse(fields["precision"].value)
+    trials: dict[str | int, Trial] = {}
+    for item in fields["vectors"].items():
+        vector = item.members(("family", "case"), ("catches", "too_hard", "expected"))
+        with vector["case"].blamed():
+            case, was_rounded = held_case(vector["case"].value, precision)
+        if was_rounded:
+            raise vector["case"].error(f"it has numbers that {precision} does not hold; export the vectors again")
+        if "id" not in vector["case"].value or case["id"] in trials:
+            raise vector["case"].error("each case needs an id of its own")
+        trials[case["id"]] = Trial(vector["family"].text(), case)
+    return Vectors(precision, list(trials.values()))
+
+
+class AnswerFile(Program):
+    """JSON lines or one JSON list, in any order."""
+
+    def __init__(self, data: bytes, trials: Sequence[Trial]) -> None:
+        self.stray: list[str] = []
+        self._answers: dict[str | int, list[dict[str, Any]]] = {trial.case["id"]: [] for trial in trials}
+        data = data.removeprefix(b"\xef\xbb\xbf")
+        is_list = data.lstrip().startswith(b"[")
+        for number, item in enumerate(parse_json(data) if is_list else data.splitlines(), 1):
+            try:
+                if is_list or item.strip():
+                    self._file(item if is_list else parse_answer(item))
+            except NoLine as fault:
+                self.stray.append(f"{'entry' if is_list else 'line'} {number} of the answers: {fault}")
+
+    def ask(self, truth: Truth, seconds: float = math.inf) -> Reply:
+        found = self._answers[truth.case["id"]]
+        if len(found) > 1:
+            return Reply(Verdict("errored", f"the file has {len(found)} answers with this id; keep one"))
+        return Reply(judge(truth, found[0]) if found else no_answer(truth, "the file has no answer with this id"))
+
+    def _file(self, answer: Any) -> None:
+        if not isinstance(answer, dict) or "id" not in shallow(answer):
+            raise NoLine('it is not an object with an "id"')
+        if not isinstance(answer["id"], str | int) or answer["id"] not in self._answers:
+            raise NoLine(f"no case has the id {quoted(answer['id'])}")
+        self._answers[answer["id"]].append(answer)
