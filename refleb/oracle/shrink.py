@@ -39,11 +39,9 @@ def size(case: Case) -> int:
     return len(json.dumps(case))
 
 
-def shrink(
-    program: Program, case: Case, reply: Reply, precision: Precision, seconds: float = SECONDS
-) -> tuple[Case, Reply]:
+def shrink(program: Program, case: Case, reply: Reply, precision: Precision) -> tuple[Case, Reply]:
     """The smallest failing case that was found in the time, and the reply to it."""
-    deadline, seen = time.monotonic() + seconds, {json.dumps(case)}
+    deadline, seen = time.monotonic() + SECONDS, {json.dumps(case)}
     steps: list[Callable[[Case], Iterator[Case]]] = [
         _lower_n, _fewer_processes, _fewer_tables, _fewer_samples, _simpler_measure, partial(_shorter_numbers, precision),
     ]  # fmt: skip

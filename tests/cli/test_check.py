@@ -1,0 +1,172 @@
+import json
+import shlex
+import sys
+from importlib.resources import files
+from pathlib import Path
+from xml.etree import ElementTree
+
+import jsonschema
+import pytest
+
+import refleb
+
+TESTS = Path(__file__).parents[1]
+MOCK = shlex.join([sys.executable, "-S", str(TESTS / "oracle" / "mock_program.py")])
+STORED = TESTS / "oracle" / "vectors-1.json"
+
+
+@pytest.fixture
+def run(run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return run
+
+
+def valid(document, name):
+    jsonschema.validate(document, json.loads((files("refleb.documents") / f"schemas/{name}.schema.json").read_text()))
+    return document
+
+
+def stored_answers():
+    return [vector["expected"] for vector in json.loads(STORED.read_text())["vectors"]]
+
+
+def judged(run, text):
+    done = run(f"check --vectors {shlex.quote(str(STORED))} --answers - --format json", text)
+    return done.status, valid(json.loads(done.out), "check")
+
+
+def lines(answers):
+    return "".join(json.dumps(answer) + "\n" for answer in answers)
+
+
+def test_the_kinds_of_verdict_are_counted_apart(run):
+    done = run(f"check --family small --format json --junit r.xml -- {MOCK} none")
+    report = valid(json.loads(done.out), "check")
+    assert done.status == 0
+    assert report["counts"] == {"passed": 1, "wrong": 0, "errored": 0, "skipped": 4, "too-hard": 0}
+    assert report["families"]["small"]["nodes"]["digits"] == 16
+    assert report["outputs"]["value"]["not-offered"] == 1
+    totals = ElementTree.parse("r.xml").getroot().attrib
+    assert [totals[key] for key in ("tests", "failures", "errors", "skipped")] == ["5", "0", "0", "4"]
+    assert not Path("refleb-failures").exists()
+
+
+def test_a_run_that_judges_nothing_fails_in_every_report(run):
+    done = run(f"check --family fewest-samples --junit r.xml -- {MOCK} none")
+    assert done.status == 1
+    assert "nothing was judged" in done.out
+    assert ElementTree.parse("r.xml").getroot().get("failures") == "1"
+
+
+def test_a_failure_is_saved_and_replays(run):
+    Path("my code.py").write_text(
+        "import refleb\n"
+        "def solve(case):\n"
+        "    result = refleb.solve(case, backend='numpy')\n"
+        "    result['quadratures'][0]['weights'].reverse()\n"
+        "    return result\n"
+    )
+    done = run("check 'my code.py:solve' --family small --only nodes --save-in 'a b' --format json")
+    assert done.status == 1
+    [failure] = valid(json.loads(done.out), "check")["failures"]
+    assert valid(json.loads(Path(failure["file"]).read_text()), "case") == failure["case"]
+    finding = failure["verdict"]["findings"][0]
+    assert (finding["output"], failure["case"]["n"]) == ("weights", 2)
+
+    again = run(failure["replay"].removeprefix("refleb "))
+    assert (again.status, again.err) == (1, "")
+    assert f"expected  {finding['expected']}\n  received  {finding['received']}" in again.out
+    assert run(f"solve {shlex.quote(failure['file'])}").status == 0
+
+
+def test_a_programs_text_stays_text(run):
+    done = run(f"check --family small --junit r.xml -- {MOCK} nasty")
+    assert done.status == 1
+    assert done.out.replace("\n", "").isprintable()
+    shown = r"\x1b[2J\x00\x07[bold red]</failure>]]>&\ufffe\ud800\r"
+    assert shown in done.out
+    errors = ElementTree.parse("r.xml").findall(".//error")
+    assert [error.get("message").endswith(shown) for error in errors] == [True] * 5
+
+
+def test_known_failures_do_not_excuse_a_dead_program(run):
+    Path("known").write_text("*")
+    assert run(f"check --family small --known-failures known -- {MOCK} crash-at-3").status == 0
+    assert run(f"check --family small --known-failures known -- {MOCK} crash").status == 1
+
+
+def test_a_given_case_is_rounded_aloud(run):
+    case = '{"format": "refleb-case/1", "n": 1, "measure": {"x": [0, 1]}, "processes": [%s]}'
+    done = run(f"check --case - -- {MOCK} none", case % '{"name": "f", "values": [0.1, "1/3"]}')
+    assert done.status == 0
+    assert "rounded" in done.err
+    assert run(f"check --case - -- {MOCK} none", case % '{"name": "f", "values": [0.5, "1/4"]}').err == ""
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("check", "give either a program"),
+        ("check --answers a", "give either a program"),
+        ("check --family small -- ./absent", "cannot start './absent'"),
+        ("check --family small -- ''", "cannot start"),
+        ("check --family small absent:solve", "No module named 'absent'"),
+        ("check --family smal true", "did you mean 'small'"),
+        ("check --only values true", "did you mean 'value'"),
+        ("check --precision half true", "float64, float32"),
+        ("check --timeout nan true", "positive"),
+        ("check --rounds 0 true", "rounds"),
+        ("check --case c --seed 1 true", "--seed has no meaning with --case"),
+        ("check --case absent true", "cannot read"),
+        ("check --junit absent/r.xml true", "does not exist"),
+        ("check --known-failures - true", "no output named '2'"),
+        ("check --vectors - true", "refleb-vectors/1"),
+        (f"check --vectors {shlex.quote(str(STORED))} --precision 50 true", "are for float64"),
+    ],
+)
+def test_bad_usage_is_not_a_verdict(run, line, message):
+    done = run(line, "[1, 2\n]")
+    assert (done.status, done.out) == (2, "")
+    assert message in done.err
+
+
+def test_families_are_listed(run):
+    done = run("check --list-families")
+    assert done.status == 0
+    assert "far-from-origin" in done.out
+
+
+@pytest.mark.parametrize("precision", ["float32", "20"])
+def test_vectors_go_out_and_answers_come_back(run, precision):
+    assert run(f"vectors --family small,scales --precision {precision} --seed 3 -o v.json").status == 0
+    vectors = valid(json.loads(Path("v.json").read_text()), "vectors")["vectors"]
+    assert valid(vectors[0]["expected"], "result")["guarantee"] == "proved"
+    cases = [json.loads(line) for line in run("vectors --cases-of v.json").out.splitlines()]
+    assert cases == [vector["case"] for vector in vectors]
+    answers = [refleb.solve(case, backend="mpmath") for case in reversed(cases)]
+    assert run("check --vectors v.json --answers -", lines(answers)).status == 0
+
+
+@pytest.mark.parametrize("form", [lines, lambda answers: json.dumps(answers, indent=1)])
+def test_stored_vectors_still_work(run, form):
+    status, report = judged(run, form(stored_answers()))
+    assert (status, report["counts"]["passed"]) == (0, len(stored_answers()))
+
+
+def test_each_vector_needs_exactly_one_answer(run):
+    first, second, *rest = stored_answers()
+    status, report = judged(run, lines([first, first, *rest]))
+    assert status == 1
+    assert "2 answers" in report["cases"][0]["verdict"]["reason"]
+    assert "no answer" in report["cases"][1]["verdict"]["reason"]
+
+    status, report = judged(run, lines([first, second, *rest, {"id": "other"}, {"id": []}, {}]) + "junk\n")
+    assert (status, report["counts"]["errored"], len(report["problems"])) == (1, 0, 4)
+    assert "no case has the id 'other'" in report["problems"][0]
+
+
+def test_a_wrong_answer_in_a_file_is_caught(run):
+    answers = stored_answers()
+    answers[0]["quadratures"][0]["weights"].reverse()
+    status, report = judged(run, lines(answers))
+    assert (status, report["counts"]["wrong"]) == (1, 1)
