@@ -82,6 +82,10 @@ def many_samples(draws: Draws) -> Iterator[Case]:
     for count in (draws.random.randint(260, 300), draws.random.randint(2100, 2200)):
         x = [k / 64 for k in draws.integers(count, -64, 64)] if count > 1000 else draws.uniform(count)
         yield draws.case(2, x, draws.integers(count, 1, 5), [draws.integers(count, -9, 9) for _ in "fg"])
+    x = draws.uniform(draws.random.randint(4100, 4200))
+    yield draws.case(2, x, None, [draws.uniform(len(x)), draws.integers(len(x), -9, 9)])
+    rows = draws.attributes(draws.random.randint(260, 300), 2, 0)
+    yield draws.case(2, rows, None, draws.processes([row[1] for row in rows]))
 
 
 @_family
@@ -90,6 +94,7 @@ def fewest_samples(draws: Draws) -> Iterator[Case]:
     for n in (2, 5):
         x = draws.spread(n)
         yield draws.case(n, x, draws.weights(n), draws.processes(x))
+    yield draws.case(3, draws.attributes(3, 3, 0), draws.weights(3), draws.processes(draws.uniform(3)))
 
 
 @_family
@@ -113,6 +118,11 @@ def graded_weights(draws: Draws) -> Iterator[Case]:
         x = heavy + draws.uniform(12)
         light = [draws.times_power([weight], -bits * k / 12)[0] for k, weight in enumerate(draws.weights(12), 1)]
         yield draws.case(3, x, [*draws.weights(7), *light], draws.processes(x))
+    # Indicator attributes keep G diagonal, so the answer has tiny weights and yet is well conditioned.
+    bits = min(draws.precision.bits, draws.precision.reach)
+    weights = [draws.times_power([weight], -bits * k / 8)[0] for k, weight in enumerate(draws.weights(8))]
+    rows = [[int(j == k) for j in range(8)] for k in range(8)]
+    yield draws.case(8, rows, weights, [draws.shuffled(range(-3, 5)) for _ in "fg"])
 
 
 @_family
@@ -147,6 +157,9 @@ def scales(draws: Draws) -> Iterator[Case]:
         yield draws.case(3, draws.times_power(t, of_x), draws.times_power(draws.weights(9), of_weights), processes)
     rows = [draws.times_power(row, -reach / 2) for row in draws.attributes(9, 3, 0)]
     yield draws.case(3, rows, draws.weights(9), draws.processes(draws.uniform(9)))
+    t, half = draws.spread(9), reach // 2
+    rho = [draws.times_power([c], -half * m)[0] for m, c in enumerate(draws.weights(3))]
+    yield draws.case(3, draws.times_power(t, half), draws.times_power(draws.weights(9), half), draws.processes(t), rho)
 
 
 @_family
@@ -160,6 +173,8 @@ def long_numbers(draws: Draws) -> Iterator[Case]:
 
     t = draws.spread(8)
     yield draws.case(3, column(t), column(draws.weights(8)), [column(values) for values in draws.processes(t)])
+    yield draws.case(2, t, None, draws.processes(t), column(draws.weights(3)))
+    yield draws.case(2, [column(row) for row in draws.attributes(8, 2, None)], None, draws.processes(t))
 
 
 @_family
@@ -224,6 +239,8 @@ def ill_conditioned(draws: Draws) -> Iterator[Case]:
         yield draws.case(3, rows, draws.weights(8), draws.processes(draws.uniform(8)))
     x = draws.uniform(40)
     yield draws.case(12, x, None, draws.processes(x))
+    x, light = [-1, 1, *draws.uniform(3, -0.6, 0.6)], draws.times_power(draws.weights(3), -(bits // 3))
+    yield draws.case(3, x, [1, 2, *light], draws.processes(x), draws.weights(5))
 
 
 @_family
