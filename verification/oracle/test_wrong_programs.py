@@ -1,0 +1,61 @@
+"""The default run catches every wrong program, and names the well-known slips."""
+
+import pytest
+from correct_programs import verdicts
+from wrong_programs import OUT_OF_REACH, WRONG, Base
+
+DEFAULT_SEED = 0
+
+
+def first_failure(name, truths):
+    wrong = WRONG[name]
+
+    def order(truth):
+        size = truth.case["n"] ** len(truth.names) + len(truth.case["measure"]["x"])
+        return not truth.case["id"].startswith(wrong.families), truth.case["n"] == 1, size
+
+    cases = sorted(truths(wrong.precision, DEFAULT_SEED), key=order)
+    # A failed factorization counts. Any other exception would be a fault of the test.
+    return next(
+        (each for _, each in verdicts(wrong.program, cases) if each.status == "wrong" or is_breakdown(each)), None
+    )
+
+
+def is_breakdown(verdict):
+    return verdict.status == "errored" and verdict.reason.startswith("LinAlgError")
+
+
+def marked(name):
+    marks = [pytest.mark.xfail(reason=OUT_OF_REACH[name], strict=True)] if name in OUT_OF_REACH else []
+    return pytest.param(name, id=f"{WRONG[name].kind}: {name}", marks=marks)
+
+
+def test_the_program_that_they_vary_passes(truths):
+    assert not [case for case, verdict in verdicts(Base, truths("float64", DEFAULT_SEED)) if verdict.failed]
+
+
+@pytest.mark.parametrize("name", list(map(marked, WRONG)))
+def test_the_default_run_catches(name, truths):
+    assert first_failure(name, truths) is not None
+
+
+@pytest.mark.parametrize(
+    ("name", "slip"),
+    [
+        ("value-transposed", "transposed"),
+        ("probability-transposed", "transposed"),
+        ("last-axes-swapped", "axes are in the order"),
+        ("weights-add-to-one", "divided by ⟨1⟩"),
+        ("value-adds-to-one", "divided by ⟨1⟩"),
+        ("probability-adds-to-one", "divided by n"),
+        ("value-without-signs", "signs are lost"),
+        ("nodes-descend", "descend"),
+        ("probability-not-squared", "square is missing"),
+        ("value-product-of-marginals", "product of its marginals"),
+        ("weights-ignored", "weights of the samples are ignored"),
+    ],
+)
+def test_a_well_known_slip_is_named(name, slip, truths):
+    """On the first failure of the run, which is the one that its user reads."""
+    run = verdicts(WRONG[name].program, truths("float64", DEFAULT_SEED))
+    assert slip in next(verdict.reason for _, verdict in run if verdict.failed)
