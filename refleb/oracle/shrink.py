@@ -43,8 +43,13 @@ def shrink(program: Program, case: Case, reply: Reply, precision: Precision) -> 
     """The smallest failing case that was found in the time, and the reply to it."""
     deadline, seen = time.monotonic() + SECONDS, {json.dumps(case)}
     steps: list[Callable[[Case], Iterator[Case]]] = [
-        _lower_n, _fewer_processes, _fewer_tables, _fewer_samples, _simpler_measure, partial(_shorter_numbers, precision),
-    ]  # fmt: skip
+        _lower_n,
+        _fewer_processes,
+        _fewer_tables,
+        _fewer_samples,
+        _simpler_measure,
+        partial(_shorter_numbers, precision),
+    ]
 
     def improve(step: Callable[[Case], Iterator[Case]]) -> bool:
         nonlocal case, reply

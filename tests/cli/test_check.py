@@ -170,3 +170,10 @@ def test_a_wrong_answer_in_a_file_is_caught(run):
     answers[0]["quadratures"][0]["weights"].reverse()
     status, report = judged(run, lines(answers))
     assert (status, report["counts"]["wrong"]) == (1, 1)
+
+
+def test_a_number_that_the_digits_hold_is_not_rounded(run):
+    processes = [{"name": "f", "values": ["0.0009765625", "1"]}]  # 2^-10 has seven digits.
+    case = {"format": "refleb-case/1", "n": 1, "measure": {"x": ["0", "1"]}, "processes": processes}
+    done = run(f"check --case - --precision 7 -- {MOCK} none", json.dumps(case))
+    assert (done.status, done.err) == (0, "")
