@@ -151,13 +151,15 @@ def examples_of(outcomes: Sequence[Outcome]) -> list[Example]:
     for outcome in outcomes:
         if outcome.is_new_failure and outcome.sent:
             kinds.setdefault(shrink.symptom(outcome.verdict), []).append(outcome)
-    chosen = [min(alike, key=_plainness) for alike in list(kinds.values())[:_EXPLAINED]]
+    chosen = [_typical(alike) for alike in list(kinds.values())[:_EXPLAINED]]
     return [Example(outcome, outcome.trial.case, outcome.reply) for outcome in chosen]
 
 
-def _plainness(outcome: Outcome) -> tuple[bool, int]:
-    finding = shrink.first_failure(outcome.verdict)
-    return not (finding and finding.slip), shrink.size(outcome.trial.case)
+def _typical(alike: Sequence[Outcome]) -> Outcome:
+    """The smallest case with the commonest slip, or lack of one: a slip that fits few cases may fit by chance."""
+    [(slip, _)] = Counter(shrink.slip_of(outcome.verdict) for outcome in alike).most_common(1)
+    typical = [outcome for outcome in alike if shrink.slip_of(outcome.verdict) == slip]
+    return min(typical, key=lambda outcome: shrink.size(outcome.trial.case))
 
 
 def shrunk_examples(program: Program, outcomes: Sequence[Outcome], precision: Precision) -> list[Example]:

@@ -23,16 +23,22 @@ SECONDS = 3.0
 _MOST_ATTEMPTS = 200
 
 
-def first_failure(verdict: Verdict) -> Finding | None:
+def _first_failure(verdict: Verdict) -> Finding | None:
     return next((finding for finding in verdict.findings if finding.failed), None)
 
 
 def symptom(verdict: Verdict) -> tuple[str, str]:
     """What two failures share if they are alike: the first wrong output, or the reason without its particulars."""
-    finding = first_failure(verdict)
+    finding = _first_failure(verdict)
     if finding is not None:
         return verdict.status, finding.output
     return verdict.status, re.sub(r"""\{.*|'.*|[\d.,]+""", "", verdict.reason, flags=re.DOTALL)[:80]
+
+
+def slip_of(verdict: Verdict) -> str:
+    """The slip that was named, if any, without its numbers."""
+    finding = _first_failure(verdict)
+    return re.sub(r"-?[\d.]+(e[+-]\d+)?", "", finding.slip or "") if finding else ""
 
 
 def size(case: Case) -> int:
@@ -81,8 +87,7 @@ def shrink(program: Program, case: Case, reply: Reply, precision: Precision) -> 
 
 def _alike(old: Verdict, new: Verdict) -> bool:
     """A slip that has a name keeps it."""
-    slips = [finding and finding.slip for finding in map(first_failure, (old, new))]
-    return symptom(old) == symptom(new) and slips[0] in (None, slips[1])
+    return symptom(old) == symptom(new) and slip_of(old) in ("", slip_of(new))
 
 
 def _is_fair(case: Case) -> bool:
