@@ -241,6 +241,8 @@ def ill_conditioned(draws: Draws) -> Iterator[Case]:
     yield draws.case(12, x, None, draws.processes(x))
     x, light = [-1, 1, *draws.uniform(3, -0.6, 0.6)], draws.times_power(draws.weights(3), -(bits // 3))
     yield draws.case(3, x, [1, 2, *light], draws.processes(x), draws.weights(5))
+    tilt = Fraction(1, 2 ** max((bits - 13) // 2, 1))  # κ = 2/tilt² on every seed, just short of too hard.
+    yield draws.case(2, [[1, 1 - tilt], [1, 1 + tilt]], None, [draws.uniform(2, 1, 2), draws.uniform(2, -2, -1)])
 
 
 @_family
