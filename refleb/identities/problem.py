@@ -58,6 +58,16 @@ class Problem:
     def is_scalar(self) -> bool:
         return self.points.ndim == 1
 
+    def require_plain(self) -> None:
+        """Refuse a valid case document that is of neither kind."""
+        measure, processes = self.case["measure"], self.case["processes"]
+        kind = "values" if self.is_sampled else "moments"
+        monomial = all(each.get("basis", "monomial") == "monomial" for each in (measure, *processes))
+        if not monomial or "density" in measure or any(kind not in each for each in processes):
+            raise InputError(
+                "this needs a case with samples and values, or with monomial moments; write it in either form"
+            )
+
     @cached_property
     def processes(self) -> tuple["Process", ...]:
         return tuple(Process(self, source) for source in self.case["processes"])
@@ -81,7 +91,7 @@ class Problem:
 
     def powers(self, count: int) -> Array:
         """x^m for m < count: a row for each point."""
-        return np.array([[x**m for m in range(count)] for x in self.points], dtype=object)
+        return np.array([[x**m if m else x * 0 + 1 for m in range(count)] for x in self.points], dtype=object)
 
     @cached_property
     def rows(self) -> Array:
@@ -128,17 +138,21 @@ class Problem:
 
     @cached_property
     def spans_constant(self) -> bool:
-        """Whether 1 is in the space: just then does adding it to the attributes leave their rank at n."""
-        if self.is_scalar:
-            return True
-        rows = self.rows[self.weights > 0]
-        return bool(_rational_matrix(np.column_stack([rows, [1] * len(rows)])).rank() == self.n)
+        return self.is_scalar or self.spans(exact_array([1] * len(self.points)))
+
+    def spans(self, values: Array) -> bool:
+        """Whether a function of the samples is in the space: just then does it leave the rank at n."""
+        return bool(_rational_matrix(np.column_stack([self.rows, values])[self.weights > 0]).rank() == self.n)
+
+    @cached_property
+    def kernel(self) -> Array:
+        """y G⁻¹ x of (25), for every two samples."""
+        return np.asarray(self.rows @ self.inverse_gram @ self.rows.T)
 
     @cached_property
     def localized_squares(self) -> Array:
         """ψ_y(x)² by the second form of (25): a row for each sample y, a column for each sample x."""
-        kernel = self.rows @ self.inverse_gram @ self.rows.T
-        return np.asarray(kernel**2 / kernel.diagonal()[:, None])
+        return np.asarray(np.square(self.kernel) / self.kernel.diagonal()[:, None])
 
     def average_polynomial(self, moments: Array) -> Any:
         """⟨P⟩ from the moments ⟨x^m⟩, or ⟨Pf⟩ from ⟨f x^m⟩."""

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from refleb.backends.flint.balls import ball
 from refleb.errors import InputError, quoted
 from refleb.exact.column import Array
 from refleb.exact.numbers import to_fraction
 from refleb.identities.answers import PAIR_TABLES, Key
-from refleb.oracle.truth import Truth, ball
+from refleb.oracle.truth import Truth
 
 
 class Malformed(Exception):

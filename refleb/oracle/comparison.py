@@ -58,14 +58,16 @@ def processes_of(truth: Truth, key: Key) -> list[int]:
 
 def count_eigenvalues(truth: Truth, f: int, nodes: Array) -> list[int]:
     """Multiplicities, for a program that gives none. Each of its nodes stands for the eigenvalues nearest to it."""
-    if len(nodes) in (truth.problem.n, len(truth.multiplicities[f])):
-        return [1] * len(nodes) if len(nodes) == truth.problem.n else truth.multiplicities[f]
+    if len(nodes) == truth.problem.n:
+        return [1] * len(nodes)
     sizes, start = [], 0
     for cluster, next_cluster in zip(truth.clusters[f], [*truth.clusters[f][1:], None], strict=True):
         edge = next_cluster and truth.all_nodes(f)[cluster.stop - 1 : cluster.stop + 1].sum() / 2
         inside = sum(1 for node in nodes[start:] if edge is None or node < edge)
         if not 1 <= inside <= cluster.stop - cluster.start:
-            return [truth.problem.n - len(nodes) + 1] + [1] * (len(nodes) - 1)  # No count would make them right.
+            # No count would make these nodes right.
+            spare = [truth.problem.n - len(nodes) + 1] + [1] * (len(nodes) - 1)
+            return truth.multiplicities[f] if len(nodes) == len(truth.multiplicities[f]) else spare
         sizes += [cluster.stop - cluster.start - inside + 1] + [1] * (inside - 1)
         start += inside
     return sizes

@@ -72,16 +72,15 @@ def larger_n(draws: Draws) -> Iterator[Case]:
     """an unstable basis, too few iterations, and arrays of a fixed size"""
     yield _ordinary(draws, draws.random.randint(6, 8))
     yield _ordinary(draws, draws.random.randint(11, 13), degree=20)
-    yield _ordinary(draws, draws.random.randint(17, 21))
+    yield _ordinary(draws, 17, processes=3)
     yield _ordinary(draws, draws.random.randint(33, 34))
 
 
 @_family
 def many_samples(draws: Draws) -> Iterator[Case]:
     """samples that are dropped, binned or thinned out, and sums in a lower precision"""
-    for count in (draws.random.randint(260, 300), draws.random.randint(2100, 2200)):
-        x = [k / 64 for k in draws.integers(count, -64, 64)] if count > 1000 else draws.uniform(count)
-        yield draws.case(2, x, draws.integers(count, 1, 5), [draws.integers(count, -9, 9) for _ in "fg"])
+    count = draws.random.randint(260, 300)
+    yield draws.case(2, draws.uniform(count), draws.integers(count, 1, 5), [draws.integers(count, -9, 9) for _ in "fg"])
     x = draws.uniform(draws.random.randint(4100, 4200))
     yield draws.case(2, x, None, [draws.uniform(len(x)), draws.integers(len(x), -9, 9)])
     rows = draws.attributes(draws.random.randint(260, 300), 2, 0)

@@ -1,6 +1,5 @@
 """A case from a file, made fit for the protocol."""
 
-import re
 from typing import Any
 
 from refleb.documents.case import WANTS
@@ -24,19 +23,10 @@ def held_case(document: Any, precision: Precision) -> tuple[Case, bool]:
             return [spelled(each, in_column) for each in item]
         if not in_column:
             return item if isinstance(item, str | int) else str(item)
-        text = item if _is_held_decimal(item, precision) else precision.spell(to_fraction(item))
+        text = precision.spell(to_fraction(item))
         was_rounded |= to_fraction(text) != to_fraction(item)
         return text
 
     want = [table for table in WANTS if table in parsed.want]
     case = {"id": "case", **spelled(document, False), "n": parsed.n, "want": want}
     return case, was_rounded
-
-
-def _is_held_decimal(item: Any, precision: Precision) -> bool:
-    """With a number of digits, `spell` may round again what it has spelt, so such text is kept as it is."""
-    if not (precision.name.isdigit() and isinstance(item, str) and re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", item)):
-        return False
-    value = to_fraction(item)
-    is_binary = value.denominator.bit_count() == 1 and value.numerator.bit_length() <= precision.bits
-    return is_binary and len(re.sub(r"[-.]", "", item).strip("0")) <= precision.digits

@@ -84,7 +84,9 @@ def _compare(truth: Truth, received: dict[Key, Array]) -> Verdict:
     first = next((index for index, finding in enumerate(findings) if finding.failed), None)
     if first is not None:  # The later failures usually follow from it.
         findings[first] = replace(findings[first], slip=name_slip(truth, comparisons[first]))
-    findings += [_of_identity(truth, instance) for instance in sum_rules(truth, received, sizes)]
+    # Inside a cluster, multiplicities that the program did not give are only a guess.
+    counted = [f for f in numbers if given[f] is not None or len(sizes[f]) == truth.problem.n]
+    findings += [_of_identity(truth, instance) for instance in sum_rules(truth, received, sizes, counted)]
 
     outputs = {output: "too-hard" if output in truth.too_hard else "not-offered" for output in truth.outputs}
     outputs.update({finding.output: "passed" for finding in findings})

@@ -64,10 +64,17 @@ class Precision:
         size = abs(value.numerator).bit_length() - value.denominator.bit_length()
         size += abs(value) >= Fraction(2) ** size
         places = self.bits - size
-        if self.name not in _FORMAT_BITS:  # Each binary place takes one decimal place.
-            places = min(places, max(0, int(self.name) - math.floor(size * math.log10(2)) - 1))
-        units = round(value * Fraction(2) ** places)
-        if places <= 0:
-            return integer_text(units << -places)
-        text = integer_text(abs(units) * 5**places).zfill(places + 1)
-        return "-" * (units < 0) + f"{text[:-places]}.{text[-places:]}".rstrip("0").rstrip(".")
+        text = _rounded(value, places)
+        if self.name in _FORMAT_BITS or len(text.lstrip("-").replace(".", "").strip("0")) <= self.digits:
+            return text
+        # Each binary place takes one decimal place.
+        return _rounded(value, min(places, max(0, self.digits - math.floor(size * math.log10(2)) - 1)))
+
+
+def _rounded(value: Fraction, places: int) -> str:
+    """To that many binary places, in decimal."""
+    units = round(value * Fraction(2) ** places)
+    if places <= 0:
+        return integer_text(units << -places)
+    text = integer_text(abs(units) * 5**places).zfill(places + 1)
+    return "-" * (units < 0) + f"{text[:-places]}.{text[-places:]}".rstrip("0").rstrip(".")

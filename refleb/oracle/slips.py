@@ -11,8 +11,9 @@ from refleb.exact.column import Array
 from refleb.identities.answers import PAIR_TABLES, Key
 from refleb.oracle.comparison import Comparison, clustered_truth
 from refleb.oracle.truth import Truth
+from refleb.oracle.verdict import THRESHOLD
 
-_SINGLE_PRECISION_DIGITS = (4.5, 8.5)
+_SINGLE_PRECISION_DIGITS = (4.5, 9.5)
 
 
 def name_slip(truth: Truth, found: Comparison) -> str | None:
@@ -69,7 +70,11 @@ def _rescalings(truth: Truth, found: Comparison) -> Iterator[tuple[str, Array]]:
     for name, divisor in divisors.items():
         yield f"the normalization is off: the values are divided by {name}", expected / divisor
         yield f"the normalization is off: the values are multiplied by {name}", expected * divisor
-    if expected.size > 1 and (square := (expected * expected).sum()) > 0:
-        factor = (expected * found.received).sum() / square
+    # One or two entries could fit a factor by chance.
+    if (
+        sum(abs(entry) > THRESHOLD * limit for entry, limit in zip(expected.flat, found.allowance.flat, strict=True))
+        > 2
+    ):
+        factor = (expected * found.received).sum() / (expected * expected).sum()
         if abs(factor - 1) > 1e-3:
             yield f"the normalization is off by a factor of {float(factor):.6g}", expected * factor

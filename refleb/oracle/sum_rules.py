@@ -8,12 +8,12 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from refleb.backends.flint.balls import plus_or_minus
+from refleb.backends.flint.balls import ball, plus_or_minus
 from refleb.exact.column import Array
 from refleb.identities import IDENTITIES, Instance
 from refleb.identities.answers import Key
 from refleb.oracle.comparison import node_ranges
-from refleb.oracle.truth import Truth, ball
+from refleb.oracle.truth import Truth
 
 # Those whose right-hand side needs no exact inverse of G, which takes too long at n = 30.
 _CHECKED = (
@@ -34,8 +34,10 @@ _CHECKED = (
 )
 
 
-def sum_rules(truth: Truth, received: Mapping[Key, Array], sizes: Sequence[Sequence[int]]) -> Iterator[Instance]:
-    balls: dict[Key, Array] = {("multiplicities", f): np.array(each, object) for f, each in enumerate(sizes)}
+def sum_rules(
+    truth: Truth, received: Mapping[Key, Array], sizes: Sequence[Sequence[int]], counted: Sequence[int]
+) -> Iterator[Instance]:
+    balls: dict[Key, Array] = {("multiplicities", f): np.array(sizes[f], object) for f in counted}
     for key, array in received.items():
         balls[key] = array + plus_or_minus(truth.loss_of(str(key[0])) * truth.scale_of(key))
     for f, each in enumerate(sizes):

@@ -11,6 +11,7 @@ import numpy as np
 from flint import arb
 
 from refleb.backends.flint.backend import BallArithmetic
+from refleb.backends.flint.balls import ball
 from refleb.bases import Basis
 from refleb.bases.recurrence import CHEBYSHEV
 from refleb.core.space import Space
@@ -19,7 +20,6 @@ from refleb.core.targets import Target
 from refleb.documents.case import NEED_RHO
 from refleb.documents.reader import read_case
 from refleb.documents.result import result_document
-from refleb.errors import InputError
 from refleb.exact.column import Array
 from refleb.identities import Problem, read_answers
 from refleb.identities.answers import Key
@@ -40,10 +40,6 @@ class Cluster(NamedTuple):
     angle: arb
 
 
-def ball(number: Fraction | int) -> arb:
-    return arb(number.numerator) / number.denominator
-
-
 class Truth:
     """One case at one precision. docs/oracle.md derives the allowances. Numbers are used inside `arithmetic()`."""
 
@@ -51,7 +47,7 @@ class Truth:
         self.case, self.precision = case, Precision.parse(precision)
         parsed = read_case(case)
         self.problem = Problem(case)
-        self._require_judgeable()
+        self.problem.require_plain()
         self.names = [process.name for process in parsed.processes]
         wanted = {"nodes", "weights", *(parsed.want if len(self.names) > 1 else parsed.want & {"christoffel"})}
         self.outputs = [output for output in OUTPUTS if output in wanted]
@@ -88,17 +84,6 @@ class Truth:
     def all_nodes(self, f: int) -> Array:
         """The n eigenvalues."""
         return np.repeat(self.expected["nodes", f], self.multiplicities[f])
-
-    def _require_judgeable(self) -> None:
-        """Before any work, so that the refusal is quick."""
-        kind = "values" if self.problem.is_sampled else "moments"
-        plain = all(
-            each.get("basis", "monomial") == "monomial" for each in (self.case["measure"], *self.case["processes"])
-        )
-        if not plain or "density" in self.case["measure"] or any(kind not in each for each in self.case["processes"]):
-            raise InputError(
-                "the oracle judges samples with values, or monomial moments; write the case in either form"
-            )
 
     @cached_property
     def _range(self) -> tuple[Fraction, Fraction] | None:

@@ -2,7 +2,7 @@
 
 import pytest
 from correct_programs import verdicts
-from wrong_programs import OUT_OF_REACH, WRONG, Base
+from wrong_programs import WRONG, Base
 
 DEFAULT_SEED = 0
 
@@ -25,16 +25,15 @@ def is_breakdown(verdict):
     return verdict.status == "errored" and verdict.reason.startswith("LinAlgError")
 
 
-def marked(name):
-    marks = [pytest.mark.xfail(reason=OUT_OF_REACH[name], strict=True)] if name in OUT_OF_REACH else []
-    return pytest.param(name, id=f"{WRONG[name].kind}: {name}", marks=marks)
+def labelled(name):
+    return pytest.param(name, id=f"{WRONG[name].kind}: {name}")
 
 
 def test_the_program_that_they_vary_passes(truths):
     assert not [case for case, verdict in verdicts(Base, truths("float64", DEFAULT_SEED)) if verdict.failed]
 
 
-@pytest.mark.parametrize("name", list(map(marked, WRONG)))
+@pytest.mark.parametrize("name", list(map(labelled, WRONG)))
 def test_the_default_run_catches(name, truths):
     assert first_failure(name, truths) is not None
 

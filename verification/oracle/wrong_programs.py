@@ -20,9 +20,6 @@ class Wrong(NamedTuple):
 
 WRONG = {}
 
-# Any finite run has a largest case. These go wrong only beyond those of the default run.
-OUT_OF_REACH = {"triple-joint-float32-when-large": "no joint table of the default run has more than 4096 entries"}
-
 
 class Base(Cholesky):
     def write(self, array):

@@ -67,7 +67,7 @@ class BallArithmetic(Arithmetic):
         return _precision(self.bits + self.guard_bits)
 
     def array(self, values: Sequence[Fraction | int]) -> Array:
-        return balls.from_iterable((arb(value.numerator) / value.denominator for value in values), len(values))
+        return balls.from_iterable(map(balls.ball, values), len(values))
 
     def column(self, column: Column) -> Array:
         distinct, index = np.unique(column.exponents, return_inverse=True)

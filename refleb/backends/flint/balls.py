@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,10 @@ from refleb.exact.column import Array
 _WORK_PER_CALL = 2**34
 _WORK_WORTH_THREADS = 2**26
 _MOST_THREADS = 8
+
+
+def ball(number: Fraction | int) -> arb:
+    return arb(number.numerator) / number.denominator
 
 
 def from_iterable(balls: Iterable[Any], *shape: int) -> Array:
@@ -69,9 +74,9 @@ def plus_or_minus(radius: arb) -> arb:
     return arb(0, radius.abs_upper())
 
 
-def approx_log_size(ball: arb) -> float:
+def approx_log_size(number: arb) -> float:
     """log2 of the midpoint's size, whatever its exponent."""
-    mantissa, exponent = ball.mid().man_exp()
+    mantissa, exponent = number.mid().man_exp()
     return math.log2(abs(int(mantissa))) + int(exponent) if mantissa else -math.inf
 
 
