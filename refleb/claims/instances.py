@@ -1,0 +1,115 @@
+"""The cases that claims are tried on: large ones for enclosures, random ones, and the smallest counterexamples."""
+
+import math
+import random
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from refleb.claims.settings import Case, Setting, enclosed, planted
+from refleb.documents.reader import CASE_FORMAT
+
+# The fat-tailed process is x^(-3/4) on [0, 1]. Its cut copy is 0 below CUT_ROOT⁴.
+CUT_ROOT = Fraction(1, 10**6)
+
+
+def sampled(n: int, x: Sequence[Any], weights: Sequence[Any], *processes: Sequence[Any], **more: Any) -> Case:
+    named = [{"name": name, "values": list(values)} for name, values in zip("fge", processes, strict=False)]
+    return {
+        "format": CASE_FORMAT,
+        "n": n,
+        "measure": {"x": list(x), "weights": list(weights)},
+        "processes": named,
+        **more,
+    }
+
+
+def large_cases(n: int, seed: int) -> list[Case]:
+    """Between them they meet every hypothesis."""
+    source = random.Random(seed)
+
+    def column(count: int, low: int = -1000) -> list[Fraction]:
+        return [Fraction(source.randint(low, 1000), 1000) for _ in range(count)]
+
+    def case(n: int, x: Sequence[Any], processes: int, **more: Any) -> Case:
+        return sampled(n, x, column(len(x), 100), *(column(len(x)) for _ in range(processes)), **more)
+
+    x, few = _spread(2 * n + 1), _spread(n)
+    return [
+        case(n, x, 3, rho={"polynomial": column(2 * n - 1)}),
+        case(n, [column(n) for _ in x], 2),
+        sampled(n, x, column(len(x), 100), x, x),
+        sampled(n, few, column(n, 100), *[source.sample(few, n)] * 3),
+        case(2, _spread(5), 2),
+        fat_tail(n),
+    ]
+
+
+def fat_tail(n: int) -> Case:
+    """The uniform measure on [0, 1], with a process whose square has no integral, and that process without its peak."""
+    powers = range(2 * n - 1)
+    whole = [1 / (m + Fraction(1, 4)) for m in powers]
+    cut = [moment * (1 - CUT_ROOT ** (4 * m + 1)) for m, moment in enumerate(whole)]
+    processes = [{"name": "fat", "moments": whole}, {"name": "cut", "moments": cut}]
+    return {
+        "format": CASE_FORMAT,
+        "n": n,
+        "measure": {"moments": [Fraction(1, m + 1) for m in powers]},
+        "processes": processes,
+    }
+
+
+def random_cases(count: int, seed: int) -> list[Case]:
+    """Small cases from Hypothesis, in which ties and zeros are common."""
+    import hypothesis
+
+    from refleb import strategies
+
+    cases: list[Case] = []
+
+    @hypothesis.seed(seed)
+    @hypothesis.settings(
+        max_examples=count, database=None, deadline=None, suppress_health_check=list(hypothesis.HealthCheck)
+    )
+    @hypothesis.given(
+        strategies.sampled_cases(processes=3) | strategies.twin_cases() | strategies.gaussian_cases(processes=2)
+    )
+    def collect(case: Case) -> None:
+        cases.append(case)
+
+    collect()
+    return cases
+
+
+def _spread(count: int) -> list[Fraction]:
+    """Near Chebyshev's points, so that no sample has a node to itself."""
+    return [Fraction(round(math.cos(math.pi * (k + 0.5) / count) * 4 * count**2), 4 * count**2) for k in range(count)]
+
+
+def without_constant() -> Setting:
+    """One attribute, which is 3 and 4 on two samples. So ψ = x/5 and w = 49/25, where ⟨1⟩ = 2."""
+    return planted(sampled(1, [[3], [4]], [1, 1], [1, 1], [1, 1]), [[1], [1]], [[["1/5"]]] * 2)
+
+
+def repeated_node() -> Setting:
+    """f = g = 1 on x = ±1. Any orthonormal pair solves (1); these have the weights 1, 0 and 9/25, 16/25."""
+    turned = [["3/5", "4/5"], ["4/5", "-3/5"]]
+    return planted(sampled(2, [-1, 1], ["1/2", "1/2"], [1, 1], [1, 1]), [[1, 1]] * 2, [[[1, 0], [0, 1]], turned])
+
+
+def equal_processes() -> Setting:
+    """f = g = e on two samples."""
+    alpha = [[1, -1], [0, 1]]
+    return planted(sampled(2, [0, 1], [1, 1], *[[0, 1]] * 3), [[0, 1]] * 3, [alpha] * 3)
+
+
+def negative_entry() -> Setting:
+    """n = 2 on three samples, the fewest on which f and g can have different eigenvectors."""
+    case = sampled(2, [-1, 0, 1], ["1/8", "3/4", "1/8"], [99, 55, -45], [-45, 55, 99], rho={"polynomial": [1, 1, 0]})
+    return planted(case, [[0, 75]] * 2, [[["3/5", "8/5"], ["-4/5", "6/5"]], [["3/5", "-8/5"], ["4/5", "6/5"]]])
+
+
+def many_samples() -> Setting:
+    """f = g = e = x at n = 20, on ten samples for each node."""
+    x = _spread(200)
+    return enclosed(sampled(20, x, [1] * 200, x, x, x), 40)

@@ -1,0 +1,59 @@
+"""`refleb verify`: a verdict on each claim of the paper."""
+
+import json
+from pathlib import Path
+
+import click
+
+from refleb.cli import options
+from refleb.cli.files import read_bytes, write_text
+from refleb.cli.terminal import working
+
+
+@click.command(short_help="Give a verdict on each claim of the paper.")
+@click.option("--claim", "names", multiple=True, metavar="NAME,...", help="Only these claims, in full detail.")
+@click.option("--list", "only_list", is_flag=True, help="State the claims, and try nothing.")
+@click.option("--case", "case_file", metavar="CASE.json", help="Try the claims on this case, and on nothing else.")
+@click.option("-n", type=int, metavar="N", help="The dimension of the enclosed instances.  [default: 50]")
+@click.option("--digits", default=100, show_default=True, metavar="D", help="Enclose each residual within 1e-D.")
+@click.option("--seed", default=0, show_default=True, metavar="S", help="The instances follow from it.")
+@click.option("--examples", default=100, show_default=True, metavar="K", help="Small cases from Hypothesis.")
+@click.option("--format", "output_format", type=click.Choice(["table", "json"]), default="table", show_default=True)
+@options.output
+def verify(
+    names: tuple[str, ...],
+    only_list: bool,
+    case_file: str | None,
+    n: int | None,
+    digits: int,
+    seed: int,
+    examples: int,
+    output_format: str,
+    output: Path | None,
+) -> int:
+    """Check each claim of arXiv:1807.08197 with symbols, exact arithmetic, proved enclosures and random cases.
+
+    A claim holds, holds only under a hypothesis, or does not hold as stated. The exit status is 0 if every verdict is
+    the documented one, and 1 if not.
+    """
+    from refleb.claims import text
+    from refleb.claims.verify import Bench, chosen_claims, describe
+    from refleb.claims.verify import verify as verified
+    from refleb.documents.json_text import parse_json
+    from refleb.documents.reader import read_case
+
+    chosen = [name.strip() for group in names for name in group.split(",")]
+    if only_list:
+        claims = [describe(claim) for claim in chosen_claims(chosen)]
+        write_text(json.dumps(claims, indent=1) + "\n" if output_format == "json" else text.as_list(claims), output)
+        return 0
+    if case_file is not None and n is not None:
+        raise click.UsageError("a case has its own n; leave -n out.")
+    case = None
+    if case_file is not None:
+        read_case(case := parse_json(read_bytes(case_file)))
+    with working():
+        report = verified(chosen, Bench(Bench.n if n is None else n, digits, seed, examples), case)
+    as_json = output_format == "json"
+    write_text(json.dumps(report, indent=1) + "\n" if as_json else text.as_text(report, details=bool(chosen)), output)
+    return 0 if report["as_documented"] else 1
