@@ -1,6 +1,7 @@
 """The names that `import refleb` offers."""
 
 from refleb import bases
+from refleb.conjectures.search import conjecture
 from refleb.core.christoffel import (
     christoffel_average,
     christoffel_function,
@@ -45,6 +46,7 @@ __all__ = [
     "christoffel_average",
     "christoffel_function",
     "christoffel_joint",
+    "conjecture",
     "density_correlation",
     "localized_state",
     "outcome_probabilities",
