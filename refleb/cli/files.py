@@ -1,14 +1,19 @@
 """Reading the input and writing the result."""
 
 import os
-import secrets
-import shutil
 import sys
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
+from refleb.atomic import write_bytes
+from refleb.cli.terminal import working
 from refleb.errors import InputError
+from refleb.plots import figures
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # What a shell reports for a program that SIGPIPE has ended.
 CLOSED_PIPE = 141
@@ -28,14 +33,18 @@ def write_text(text: str, path: Path | None) -> None:
     try:
         if path is None:
             _write_standard_output(data)
-        elif path.exists() and not path.is_file():
-            path.write_bytes(data)  # A device or a pipe must not be replaced.
         else:
-            _replace(Path(os.path.realpath(path)), data)
+            write_bytes(path, data)
     except BrokenPipeError:
         raise click.exceptions.Exit(CLOSED_PIPE) from None
     except OSError as error:
         raise InputError(f"cannot write {repr(str(path)) if path else 'the result'}: {error.strerror}") from None
+
+
+def write_figure(figure: "Figure", path: Path) -> None:
+    """Write PNG, SVG or PDF, atomically. Warnings, such as a letter that the font lacks, take one line each."""
+    with working():
+        figures.save(figure, path)
 
 
 def _write_standard_output(data: bytes) -> None:
@@ -48,17 +57,3 @@ def _write_standard_output(data: bytes) -> None:
         # Python flushes again as it exits, and would report the same failure.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         raise
-
-
-def _replace(path: Path, data: bytes) -> None:
-    draft = path.with_name(f".refleb-{secrets.token_hex(8)}.tmp")
-    try:
-        with draft.open("xb") as stream:
-            if path.exists():
-                shutil.copymode(path, draft)
-            stream.write(data)
-            stream.flush()
-            os.fsync(stream.fileno())
-        os.replace(draft, path)
-    finally:
-        draft.unlink(missing_ok=True)

@@ -5,6 +5,8 @@ from pathlib import Path
 import click
 
 from refleb import backends
+from refleb.errors import InputError
+from refleb.plots import figures
 
 
 def in_existing_folder(_context: click.Context, _option: click.Parameter, path: Path | None) -> Path | None:
@@ -13,6 +15,19 @@ def in_existing_folder(_context: click.Context, _option: click.Parameter, path: 
         return None
     if not path.parent.is_dir():
         raise click.BadParameter(f"the folder {str(path.parent)!r} does not exist.")
+    return path
+
+
+def drawable(context: click.Context, option: click.Parameter, path: Path | None) -> Path | None:
+    """Refuse a figure that cannot be made before the work, not after it."""
+    if path is None:
+        return None
+    try:
+        figures.known_suffix(path.suffix)
+    except InputError as error:
+        raise click.BadParameter(f"{error}.") from None
+    in_existing_folder(context, option, path)
+    figures.require_matplotlib()
     return path
 
 
@@ -51,6 +66,13 @@ output = click.option(
     callback=in_existing_folder,
     metavar="FILE",
     help="Write to FILE, whole or not at all, instead of standard output.",
+)
+plot = click.option(
+    "--plot",
+    type=click.Path(dir_okay=False, readable=False, writable=True, path_type=Path),
+    callback=drawable,
+    metavar="FILE",
+    help="Also draw the result in FILE: .png, .svg or .pdf. Needs matplotlib.",
 )
 
 
