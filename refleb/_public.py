@@ -26,11 +26,13 @@ from refleb.core.values import Values
 from refleb.documents import solve
 from refleb.errors import AccuracyWarning, InputError, PrecisionError, ReflebError
 from refleb.measures.accumulate import accumulate
+from refleb.measures.density import Density
 from refleb.measures.moments import Moments
 from refleb.measures.samples import Samples
 
 __all__ = [
     "AccuracyWarning",
+    "Density",
     "DensityMatrix",
     "InputError",
     "Joint",

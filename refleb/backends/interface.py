@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from refleb.backends.enclosure import Enclosure
+from refleb.backends.enclosure import Enclosure, exact_mpf
 from refleb.bases import Basis, numeric
 from refleb.exact.column import Array, Column
 from refleb.progress import row_chunks
@@ -106,6 +106,11 @@ class Arithmetic(ABC):
     @abstractmethod
     def approx_numbers(self, values: Array) -> list[Any]:
         """A vector as the numbers that users see: mpf, or float."""
+
+    def from_balls(self, enclosures: Array) -> Array:
+        """Convert input that is known only as Arb balls. Without balls of its own, an arithmetic takes the midpoints."""
+        parts = (map(int, each.mid().man_exp()) if each != 0 else (0, 0) for each in enclosures)
+        return self.column(Column.of([exact_mpf(*part) for part in parts], "an irrational input"))
 
     def dot(self, matrix: Array, vector: Array) -> Array:
         """matrix · vector."""

@@ -1,4 +1,4 @@
-"""The claims, in the paper's order. Each function gives (left, right), by two routes; its docstring is the statement."""
+"""The claims, in the order of the paper. Each function gives (left, right); its docstring is the statement."""
 
 from collections.abc import Callable
 from fractions import Fraction

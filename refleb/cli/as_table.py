@@ -24,6 +24,8 @@ def as_table(result: dict[str, Any], width: int) -> str:
 def _sections(result: dict[str, Any], width: int) -> Iterator[str]:
     digits = f"about {result['digits']}" if result["guarantee"] == "none" else result["digits"]
     yield f"n = {result['n']}, {digits} digits, backend {result['backend']}, guarantee: {result['guarantee']}"
+    if "note" in result:
+        yield printable(result["note"])
     for quadrature in result["quadratures"]:
         columns = [_column("node", quadrature["nodes"]), _column("weight", quadrature["weights"])]
         if max(quadrature["multiplicities"]) > 1:

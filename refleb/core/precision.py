@@ -64,7 +64,7 @@ class Solver:
         most_guard = max(limit - first, 0)
         self._guard_bits = min(self._guard_bits, most_guard)
         bits = max(first, least_bits)
-        reached, questions_before = 0.0, None
+        reached, questions_before, doubt_before = 0.0, None, math.inf
         while True:
             most = limit - self._guard_bits
             bits = min(bits, most)
@@ -87,11 +87,14 @@ class Solver:
                     f"the {what} are too sensitive" if correct > 0 else f"one of the {what} cannot be told from zero"
                 )
                 if correct >= wanted:
-                    # What only looks like zero is given as zero once much more precision has changed nothing.
+                    # What only looks like zero is given as zero once much more precision has only narrowed it.
                     questions = sum(target.open_questions(enclosure) for target, enclosure in pairs)
-                    if not questions or (questions == questions_before and bits >= min(4 * first, most)):
+                    doubt = max((each.log_errors[each.zeros].max(initial=-math.inf) for each in found), default=0)
+                    narrower = doubt == -math.inf or doubt < doubt_before - _LATER_MARGIN_BITS
+                    if not questions or (questions == questions_before and narrower and bits >= min(4 * first, most)):
                         return Resolved(found, self.digits, bits)
-                    questions_before, correct, reason = questions, -math.inf, "a tie or a zero is still in doubt"
+                    questions_before, doubt_before = questions, doubt
+                    correct, reason = -math.inf, "a tie or a zero is still in doubt"
             reached = max(reached, correct)
             if bits >= most:
                 raise self._out_of_precision(reached, reason)

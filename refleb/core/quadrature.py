@@ -39,6 +39,7 @@ class Quadrature:
     ) -> None:
         self.space, self.name, self._process, self._via = space, name, process, via
         self.guarantee = space._guarantee(process, *([via] if via else []))
+        self.note: str | None = space.measure.doubt or process.doubt or (via.note if via else None)
         self._multiplicities: list[int] | None = None
 
         def formula(stage: Stage) -> list[Array]:
@@ -179,4 +180,5 @@ class Quadrature:
         title = (
             f"Lebesgue quadrature of {self.name}: n = {self.space.n}, {self.digits} digits, guarantee: {self.guarantee}"
         )
+        title += f" ({self.note})" if self.note else ""
         return f"{title}\n{aligned([('node', 'weight', 'multiplicity'), *rows])}"

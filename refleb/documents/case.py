@@ -7,7 +7,9 @@ from typing import Any
 from refleb.core.quadrature import Quadrature
 from refleb.core.space import Space
 from refleb.exact.column import Column
-from refleb.measures import Moments, Samples
+from refleb.expressions.tree import Node
+from refleb.measures import Moments
+from refleb.measures.measure import Measure
 
 DEFAULT_WANT = frozenset({"value", "probability"})
 NEED_RHO = frozenset({"density", "density_squared"})
@@ -21,7 +23,7 @@ class Process:
     """A named process. Without a source it is x itself, whose quadrature is the Gaussian rule."""
 
     name: str
-    source: Column | Moments | None
+    source: Column | Moments | Node | None
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Case:
     """The exact input and what is asked of it. It says nothing of digits or backends."""
 
     n: int | None
-    measure: Samples | Moments
+    measure: Measure
     processes: tuple[Process, ...]
     want: frozenset[str] = DEFAULT_WANT
     rho: tuple[Fraction, ...] = ()

@@ -7,7 +7,9 @@ from refleb import bases
 from refleb.documents.case import DEFAULT_WANT, NEED_RHO, WANTS, Case, Point, Process
 from refleb.documents.fields import Field
 from refleb.exact.column import Column
+from refleb.expressions import read_expression
 from refleb.measures import Moments, Samples
+from refleb.measures.measure import Measure
 
 CASE_FORMAT = "refleb-case/1"
 
@@ -55,10 +57,10 @@ def _identifier(field: Field) -> str | int:
     return identifier
 
 
-def _measure(field: Field, n: int) -> tuple[Samples | Moments, _Shape]:
+def _measure(field: Field, n: int) -> tuple[Measure, _Shape]:
     kind = field.kind(("x", "moments", "density"), others=("weights", "basis", "interval"))
     if kind == "density":
-        raise field.error("a measure given by a density is not supported; give its moments, or samples")
+        return _density(field), _Shape(n)
     if kind == "moments":
         fields = field.members(("moments",), ("basis",))
         return _moments(fields, n), _Shape(n, moments=len(fields["moments"].entries()))
@@ -71,9 +73,19 @@ def _measure(field: Field, n: int) -> tuple[Samples | Moments, _Shape]:
         return Samples.from_columns(columns, weights) if shape.attributes else Samples(columns[0], weights), shape
 
 
+def _density(field: Field) -> Measure:
+    from refleb.measures.density import Density
+
+    fields = field.members(("density", "interval"))
+    text, ends = fields["density"].text(), fields["interval"].items()
+    interval = [end.value if isinstance(end.value, str) else end.number() for end in ends]
+    with field.blamed():
+        return Density(text, interval)
+
+
 def _per_sample(field: Field, shape: _Shape) -> Column:
     if shape.samples is None:
-        raise field.error("the measure has no samples for these values to belong to; give the process's moments")
+        raise field.error("the measure has no samples for these values to belong to; give an expression or moments")
     if len(field.entries()) != shape.samples:
         raise field.error(f"{len(field.entries())} entries for {shape.samples} samples; give one for each sample")
     return field.column()
@@ -121,7 +133,8 @@ def _process(field: Field, shape: _Shape) -> Process:
     if kind == "moments":
         return Process(name, _moments(fields, shape.n))
     if source.text().strip() != "x":
-        raise source.error('expressions other than "x" are not supported; give the process\'s values or moments')
+        with source.blamed():
+            return Process(name, read_expression(source.value, "the expression"))
     if shape.moments is not None and shape.moments < 2 * shape.n:
         raise source.error(f"the Gaussian rule needs 2n = {2 * shape.n} moments of the measure; give one more")
     return Process(name, None)
@@ -137,7 +150,7 @@ def _want(fields: dict[str, Field], shape: _Shape) -> frozenset[str]:
         if name == "radon_nikodym" and "points" not in fields:
             raise item.error(f'{name!r} needs places to be evaluated at; add "points": [...]')
         if name in ("christoffel", "christoffel_average") and shape.samples is None:
-            raise item.error(f"{name!r} is a sum over samples, and this measure has only moments; give samples")
+            raise item.error(f"{name!r} is a sum over samples, and this measure has none; give samples")
     return frozenset(fields["want"].entries(may_be_empty=True))
 
 

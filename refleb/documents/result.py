@@ -35,6 +35,7 @@ def result_document(case: Case, space: Space) -> Document:
 
     parts: list[Quadrature | Values] = [*quadratures]
     parts += [values for results in (*singles, *tables, overall) for values in results.values()]
+    notes = dict.fromkeys(f.note for f in quadratures if f.note)
     document: Document = {
         "format": RESULT_FORMAT,
         **({} if case.id is None else {"id": case.id}),
@@ -42,6 +43,7 @@ def result_document(case: Case, space: Space) -> Document:
         "digits": min(part.digits for part in parts),
         "backend": space.backend,
         "guarantee": weakest(*(part.guarantee for part in parts)),
+        **({"note": "; ".join(notes)} if notes else {}),
         "quadratures": [
             {"name": f.name, **f.decimals(), "multiplicities": [int(m) for m in f.multiplicities], **_decimals(results)}
             for f, results in zip(quadratures, singles, strict=True)

@@ -22,6 +22,7 @@ class Process:
 
     offset = Fraction(0)
     guarantee = "proved"
+    doubt: str | None = None  # Why the guarantee is weaker, where the user could not tell.
     # Whether it has residues modulo primes, from which its ties and zeros can be counted.
     rational = True
 
@@ -85,6 +86,7 @@ class Measure(ABC):
     """A measure dμ. In a list of processes, None is the constant 1, whose matrix is the Gram matrix."""
 
     guarantee = "proved"
+    doubt: str | None = None
     rational = True
 
     @abstractmethod

@@ -11,6 +11,7 @@ from refleb.bases.families import as_basis
 from refleb.bases.recurrence import POWERS
 from refleb.errors import InputError
 from refleb.exact.column import Array, Column
+from refleb.expressions import is_expression, read_expression
 from refleb.measures.measure import Measure, Polynomials, Process, Span, hankel, required_n
 from refleb.measures.positivity import require_positive
 
@@ -68,12 +69,33 @@ class Moments(Measure):
         return MomentProcess(self._values[:needed], self._named_basis or default_basis)
 
     def process(self, given: Any, name: str, span: Span, floats: bool) -> Process:
+        if is_expression(given):
+            return self._polynomial(given, span, f"process {name}")
         if not isinstance(given, Moments):
             raise InputError(
                 f"process {name} needs samples, but the measure is given by moments; "
                 "give the process by its moments ⟨f Q_m⟩ too"
             )
         return given.as_process(span, f"process {name}", self._basis)
+
+    def _polynomial(self, given: Any, span: Span, what: str) -> Process:
+        from refleb.expressions.values import fraction, polynomial
+
+        exact = polynomial(read_expression(given, what))
+        if exact is None:
+            raise InputError(f"{what}: the moments of a measure determine only polynomials; give the process's moments")
+        count, degree = 2 * span.n - 1, max(exact.degree(), 0)
+        if len(self._values) < count + degree:
+            raise InputError(
+                f"too few moments: {what} has degree {degree}, so n = {span.n} needs {count + degree} moments of the "
+                f"measure, and it has {len(self._values)}; give more, or lower n"
+            )
+        moments = numeric.exactly(self._values[: count + degree].fractions())
+        total = moments[:count] * fraction(exact[0])
+        for power in range(1, degree + 1):
+            moments = numeric.times_x_moments(moments, self._basis, numeric.exactly)
+            total += moments[:count] * fraction(exact[power])
+        return MomentProcess(Column.of(total), self._basis)
 
     def coordinate(self, span: Span, *, exact: bool = True) -> Process:
         values = self._values[: 2 * span.n].fractions()

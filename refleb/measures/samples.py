@@ -14,6 +14,7 @@ from refleb.bases.recurrence import CHEBYSHEV
 from refleb.errors import InputError
 from refleb.exact import modular
 from refleb.exact.column import Array, Column, as_sequence
+from refleb.expressions import is_expression, read_expression
 from refleb.limits import MAX_N, whole_number
 from refleb.measures.callables import arguments_of, call_each, try_out
 from refleb.measures.measure import (
@@ -118,9 +119,18 @@ class Samples(Measure):
         what = f"process {name}"
         if isinstance(given, Moments):
             return given.as_process(span, what)
+        if is_expression(given):
+            return self._expression(given, what)
         if callable(given):
             return self._called(given, what, floats)
         return ExactValues(self._require_length(Column.of(given, what), what)[self._kept])
+
+    def _expression(self, given: Any, what: str) -> Process:
+        from refleb.measures.expression_values import values_at
+
+        if self._vector:
+            raise InputError(f"{what}: an expression needs a scalar x, not attribute vectors; give its values")
+        return values_at(read_expression(given, what), self._columns[0], what, self.row_number)
 
     def _called(self, function: Callable[[Any], Any], what: str, floats: bool) -> Process:
         arguments = arguments_of(self._columns, self._vector, floats)

@@ -1,9 +1,8 @@
 """The proved backend: approximate with midpoints, then certify once."""
 
 import math
-import threading
-from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate
@@ -21,7 +20,6 @@ from refleb.backends.interface import Arithmetic, Backend, Eigensystem, Factor, 
 from refleb.bases import Basis
 from refleb.exact.column import Array, Column
 
-_GLOBAL_PRECISION = threading.RLock()  # python-flint has one precision for all threads.
 _SECOND_RUN_BITS = 64
 
 
@@ -44,7 +42,7 @@ class FlintBackend(Backend):
     def enclose(self, runs: Sequence[Array]) -> Enclosure:
         found = runs[-1].ravel().tolist()
         if len(runs) > 1:
-            with _precision(64):
+            with balls.precision(64):
                 log_spreads = _log_radii([balls.plus_or_minus(a - b) for a, b in zip(runs[0].flat, found, strict=True)])
         log_errors = _log_radii(found) if len(runs) == 1 else np.maximum(_log_radii(found), log_spreads + 1)
         parts = [ball.mid().man_exp() for ball in found]
@@ -61,13 +59,16 @@ class BallArithmetic(Arithmetic):
         self.bits, self.guard_bits, self._sums = bits, guard_bits, sums or MomentSums(None)
 
     def running(self) -> AbstractContextManager[Any]:
-        return _precision(self.bits)
+        return balls.precision(self.bits)
 
     def guarded(self) -> AbstractContextManager[Any]:
-        return _precision(self.bits + self.guard_bits)
+        return balls.precision(self.bits + self.guard_bits)
 
     def array(self, values: Sequence[Fraction | int]) -> Array:
-        return balls.from_iterable(map(balls.ball, values), len(values))
+        return balls.from_fractions(values)
+
+    def from_balls(self, enclosures: Array) -> Array:
+        return enclosures
 
     def column(self, column: Column) -> Array:
         distinct, index = np.unique(column.exponents, return_inverse=True)
@@ -92,7 +93,7 @@ class BallArithmetic(Arithmetic):
             precision = min(self.bits + extra, available)
             extra *= 8
             try:
-                with _precision(precision):
+                with balls.precision(precision):
                     gram = positive_definite * np.outer(scales, scales)
                     factor = approx_inverse_cholesky(balls.midpoints(gram))
                     error = certify.whitening_error(gram, factor)
@@ -141,22 +142,12 @@ class _BallWhitening(Whitening):
         return self.rows(self.arithmetic.identity(len(self.factor))).T
 
     def rows(self, rows: Array) -> Array:
-        with _precision(self.precision):
+        with balls.precision(self.precision):
             return certify.enclose_rows(rows * self.scales, self.factor, self.error)
 
     def congruence(self, symmetric: Array) -> Array:
-        with _precision(self.precision):
+        with balls.precision(self.precision):
             return certify.enclose_congruence(symmetric * np.outer(self.scales, self.scales), self.factor, self.error)
-
-
-@contextmanager
-def _precision(bits: int) -> Iterator[None]:
-    with _GLOBAL_PRECISION:
-        before, ctx.prec = ctx.prec, bits
-        try:
-            yield
-        finally:
-            ctx.prec = before
 
 
 def _require_finite(found: Any) -> None:

@@ -2,7 +2,8 @@
 
 import math
 import os
-from collections.abc import Iterable, Iterator
+import threading
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from fractions import Fraction
 from typing import Any
@@ -16,10 +17,31 @@ from refleb.exact.column import Array
 _WORK_PER_CALL = 2**34
 _WORK_WORTH_THREADS = 2**26
 _MOST_THREADS = 8
+_GLOBAL_PRECISION = threading.RLock()  # python-flint has one precision for all threads.
+
+
+@contextmanager
+def precision(bits: int) -> Iterator[None]:
+    with _GLOBAL_PRECISION:
+        before, ctx.prec = ctx.prec, bits
+        try:
+            yield
+        finally:
+            ctx.prec = before
 
 
 def ball(number: Fraction | int) -> arb:
     return arb(number.numerator) / number.denominator
+
+
+def exact_fraction(exact: arb) -> Fraction:
+    """The value of a ball of radius zero."""
+    mantissa, exponent = map(int, exact.man_exp())
+    return Fraction(mantissa) * Fraction(2) ** exponent
+
+
+def from_fractions(values: Sequence[Fraction | int]) -> Array:
+    return from_iterable(map(ball, values), len(values))
 
 
 def from_iterable(balls: Iterable[Any], *shape: int) -> Array:

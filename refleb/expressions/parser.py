@@ -1,0 +1,116 @@
+"""Text to a tree, by recursive descent over a short list of words."""
+
+import difflib
+import re
+from collections.abc import Callable
+from functools import partial
+
+from refleb.errors import quoted
+from refleb.expressions import tree
+from refleb.expressions.tree import Node, Refused
+from refleb.limits import MAX_EXPRESSION_DEPTH, MAX_EXPRESSION_LENGTH
+
+_TOKEN = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|[A-Za-z_][A-Za-z_0-9]*|\*\*|[<>]=|\S")
+_CONSTANTS = {"x": tree.X, "pi": tree.PI, "e": tree.call("exp", tree.ONE)}
+_FUNCTIONS: dict[str, Callable[..., Node]] = {
+    **{name: partial(tree.call, name) for name in tree.FUNCTIONS},
+    "ln": partial(tree.call, "log"),
+    "sqrt": lambda argument: tree.power(argument, tree.number("1/2")),
+    "abs": tree.absolute,
+    "sign": tree.sign,
+    "step": tree.step,
+    "heaviside": tree.step,
+    "min": tree.minimum,
+    "max": tree.maximum,
+}
+_RELATIONS = ("<", ">", "<=", ">=")
+
+
+def parse(text: str) -> Node:
+    if len(text) > MAX_EXPRESSION_LENGTH:
+        raise Refused(f"it is longer than {MAX_EXPRESSION_LENGTH:,} characters; shorten it")
+    parser = _Parser(text.replace("−", "-"))
+    node = parser.comparison()
+    parser.expect("", "an operator such as *, or the end")
+    return node
+
+
+class _Parser:
+    def __init__(self, text: str) -> None:
+        self._tokens = [(match[0], match.start() + 1) for match in _TOKEN.finditer(text)] + [("", len(text) + 1)]
+        self._next, self._depth = 0, 0
+
+    def take(self, *choices: str) -> str | None:
+        token = self._tokens[self._next][0]
+        if token not in choices:
+            return None
+        self._next += 1
+        return token
+
+    def expect(self, token: str, description: str | None = None) -> None:
+        if self.take(token) is None:
+            raise self.unexpected(description or repr(token))
+
+    def unexpected(self, wanted: str) -> Refused:
+        token, place = self._tokens[self._next]
+        return Refused(f"expected {wanted} at character {place}, but found {quoted(token) if token else 'the end'}")
+
+    def comparison(self) -> Node:
+        """A chain such as 0 < x < 1 is 1 where all its parts hold."""
+        left, truths = self.sum(), []
+        while relation := self.take(*_RELATIONS):
+            truths.append(tree.compare(relation, left, left := self.sum()))
+        return tree.multiply(*truths) if truths else left
+
+    def sum(self) -> Node:
+        terms = [self.product()]
+        while operator := self.take("+", "-"):
+            terms.append(self.product() if operator == "+" else tree.negate(self.product()))
+        return tree.add(*terms)
+
+    def product(self) -> Node:
+        factors = [self.factor()]
+        while operator := self.take("*", "/"):
+            factors.append(self.factor() if operator == "*" else tree.power(self.factor(), tree.number(-1)))
+        return tree.multiply(*factors)
+
+    def factor(self) -> Node:
+        """As in Python, -x**2 is -(x**2), and powers group to the right."""
+        self._depth += 1
+        if self._depth > MAX_EXPRESSION_DEPTH:
+            raise Refused("it is too deeply nested; simplify it")
+        if operator := self.take("+", "-"):
+            node = self.factor() if operator == "+" else tree.negate(self.factor())
+        else:
+            node = self.atom()
+            node = tree.power(node, self.factor()) if self.take("**", "^") else node
+        self._depth -= 1
+        return node
+
+    def atom(self) -> Node:
+        token = self._tokens[self._next][0]
+        if self.take("("):
+            node = self.comparison()
+            self.expect(")")
+            return node
+        if re.match(r"\.?[0-9]", token):
+            self._next += 1
+            return tree.number(token)
+        if not re.match(r"[A-Za-z_]", token):
+            raise self.unexpected("a number, x, a function or (")
+        self._next += 1
+        name = token.lower()
+        if name in _CONSTANTS:
+            return _CONSTANTS[name]
+        if name not in _FUNCTIONS:
+            known = [*_CONSTANTS, *_FUNCTIONS]
+            close = difflib.get_close_matches(name, known, 1)
+            remedy = f"did you mean {close[0]!r}?" if close else f"use only {', '.join(known)}"
+            raise Refused(f"the name {quoted(token)} is unknown; {remedy}")
+        self.expect("(")
+        arguments = [self.comparison()]
+        if name in ("min", "max"):
+            self.expect(",")
+            arguments.append(self.comparison())
+        self.expect(")")
+        return _FUNCTIONS[name](*arguments)

@@ -1,0 +1,174 @@
+"""An interval, cut where an expression changes branch or may be singular."""
+
+import math
+from collections.abc import Iterator
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from flint import arb, ctx, fmpq_poly
+
+from refleb.backends.flint.balls import ball, exact_fraction
+from refleb.expressions.tree import Node, Refused
+from refleb.expressions.values import enclosure, fraction, is_natural, polynomial, rational
+
+End = Fraction | float  # A float is ±inf.
+Range = tuple[End, End]
+
+_MOST_PIECES = 1000
+_FAR = Fraction(2**40)
+_TOO_MANY = "its break points are too many, or cannot be told apart; simplify it, or shorten the interval"
+
+
+class Piece(NamedTuple):
+    """On it the expression has one branch, and no polynomial under a root, a logarithm or a division has a zero."""
+
+    low: End
+    high: End
+    node: Node
+
+
+class Partition:
+    """Pieces with rational ends, and between them slivers as narrow as the precision, which hold the irrational cuts."""
+
+    def __init__(self, node: Node, ends: tuple[Node | float, Node | float]) -> None:
+        self.pieces: list[Piece] = []
+        self.slivers: list[tuple[Fraction, Fraction]] = []
+        self.assumption: str | None = None
+        low, high = (self._end(end) for end in ends)
+        pending = [Piece(low[1], high[0], node)]
+        while pending:
+            piece = pending.pop()
+            branching = next((part for part in piece.node.walk() if part.kind == "where"), None)
+            if branching is None:
+                ranges = self._between_roots(list(_singular_polynomials(piece.node)), piece.low, piece.high)
+                self.pieces += [Piece(*each, piece.node) for each in ranges]
+            else:
+                for each, sign in self._signs(branching.parts[0], piece.low, piece.high):
+                    branch = branching.parts[1 if sign > 0 else 2 if sign < 0 else 3]
+                    pending.append(Piece(*each, piece.node.replace(branching, branch)))
+            if len(pending) + len(self.pieces) > _MOST_PIECES:
+                raise Refused(_TOO_MANY)
+
+    def _end(self, end: Node | float) -> Range:
+        if isinstance(end, float):
+            return end, end
+        if end.value is not None:
+            return end.value, end.value
+        self.slivers.append(bounds(enclosure(end, arb(0))))
+        return self.slivers[-1]
+
+    def _between_roots(self, polynomials: list[fmpq_poly], low: End, high: End) -> list[Range]:
+        ranges = []
+        for below, above in sorted(root for each in polynomials for root in real_roots(each)):
+            if above > low and below < high:
+                start, stop = max(below, low), min(above, high)
+                ranges += [(low, start)] * (low < start)
+                self.slivers += [(Fraction(start), Fraction(stop))] * (start < stop)
+                low = stop
+        return ranges + [(low, high)] * (low < high)
+
+    def _signs(self, node: Node, low: End, high: End) -> list[tuple[Range, int]]:
+        exact = polynomial(node)
+        if exact is not None:
+            values = ((each, exact(rational(inside(*each)))) for each in self._between_roots([exact], low, high))
+            return [(each, (value > 0) - (value < 0)) for each, value in values]
+        start = min(-_FAR, high - _FAR) if low == -math.inf else low
+        runs = self._runs(node, Fraction(start), Fraction(max(_FAR, start + _FAR) if high == math.inf else high))
+        if not (is_finite(low) and is_finite(high)):
+            self.assumption = "a condition is taken to keep its sign beyond 1e12"
+            runs[0], runs[-1] = (low, *runs[0][1:]), runs[-1]
+            runs[-1] = (runs[-1][0], high, runs[-1][2])
+        if any(not sign and not (is_finite(a) and is_finite(b)) for a, b, sign in runs):
+            raise Refused(_TOO_MANY)
+        self.slivers += [(Fraction(a), Fraction(b)) for a, b, sign in runs if not sign]
+        return [((a, b), sign) for a, b, sign in runs if sign]
+
+    @staticmethod
+    def _runs(node: Node, low: Fraction, high: Fraction) -> list[tuple[End, End, int]]:
+        """By bisection: stretches of certain sign, and with the sign 0 those that stay in doubt."""
+        narrowest = max(abs(low), abs(high)) / 2 ** (ctx.prec - 16)
+        runs: list[tuple[End, End, int]] = []
+        pending = [(low, high)]
+        for _ in range(400 * ctx.prec):
+            if not pending:
+                return runs
+            a, b = pending.pop()
+            value = enclosure(node, box(a, b))
+            sign = (value > 0) - (value < 0)
+            if not sign and b - a > narrowest:
+                pending += [((a + b) / 2, b), (a, (a + b) / 2)]
+            else:
+                runs.append((runs.pop()[0] if runs and runs[-1][2] == sign else a, b, sign))
+        raise Refused(_TOO_MANY)
+
+
+def _singular_polynomials(node: Node) -> Iterator[fmpq_poly]:
+    for part in node.walk():
+        if part.kind == "log" or (part.kind == "power" and not is_natural(part.parts[1].value)):
+            yield from polynomials_in(part.parts[0])
+
+
+def polynomials_in(node: Node) -> Iterator[fmpq_poly]:
+    """The largest parts that are polynomials, with their products and powers left apart."""
+    found = None if node.kind in ("product", "power") else polynomial(node)
+    if found is not None:
+        yield found
+    else:
+        for part in node.parts:
+            yield from polynomials_in(part)
+
+
+def real_roots(exact: fmpq_poly) -> Iterator[tuple[Fraction, Fraction]]:
+    """Bounds on each real root, which are equal if it is rational."""
+    for factor, _ in exact.factor()[1] if exact.degree() > 0 else ():
+        if factor.degree() == 1:
+            yield (root := fraction(-factor[0] / factor[1])), root
+        else:  # Arb gives a real root an imaginary part of exactly zero.
+            roots: Any = factor.complex_roots()
+            yield from (bounds(root.real) for root, _ in roots if root.imag.is_zero())
+
+
+def bounds(value: arb) -> tuple[Fraction, Fraction]:
+    middle, radius = exact_fraction(value.mid()), exact_fraction(value.rad())
+    return middle - radius, middle + radius
+
+
+def box(low: Fraction, high: Fraction) -> arb:
+    return ball(low).union(ball(high))
+
+
+def is_finite(end: End) -> bool:
+    return not isinstance(end, float)
+
+
+def inside(low: End, high: End) -> Fraction:
+    if is_finite(low) and is_finite(high):
+        return Fraction(low + high) / 2
+    return Fraction(low + 1) if is_finite(low) else Fraction(high - 1) if is_finite(high) else Fraction(0)
+
+
+def negative_point(piece: Piece) -> Fraction | None:
+    """A point where the expression is certainly negative, if a search of the boxes that might hold one finds any."""
+    cuts = {bound for each in polynomials_in(piece.node) for root in real_roots(each) for bound in root}
+    if not (is_finite(piece.low) and is_finite(piece.high)):
+        centre = inside(piece.low, piece.high)
+        cuts |= {centre + side * 4**k for side in (-1, 1) for k in range(32)}
+    edges = sorted(
+        Fraction(cut) for cut in {*cuts, piece.low, piece.high} if is_finite(cut) and piece.low <= cut <= piece.high
+    )
+    boxes = list(pairwise(edges))
+    for _, (a, b) in zip(range(2000), boxes, strict=False):  # The list grows, so the search is breadth first.
+        if enclosure(piece.node, ball((a + b) / 2)) < 0:
+            return (a + b) / 2
+        if not enclosure(piece.node, box(a, b)) >= 0:
+            boxes += [(a, (a + b) / 2), ((a + b) / 2, b)]
+    return None
+
+
+def approximately(x: End, width: Fraction = Fraction(0)) -> str:
+    if isinstance(x, float):
+        return "infinity" if x > 0 else "minus infinity"
+    with localcontext(Context(6, Emin=MIN_EMIN, Emax=MAX_EMAX)):
+        return "0" if abs(x) <= 2 * width else f"{Decimal(x.numerator) / x.denominator:g}"
