@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from refleb.cli import options
-from refleb.cli.files import read_bytes
+from refleb.cli.files import read_bytes, write_figure
 from refleb.cli.jobs import processes
 from refleb.cli.output import FORMATS, write_result
 from refleb.cli.terminal import working
@@ -43,6 +43,7 @@ from refleb.cli.terminal import working
     help="json is the result document; csv has a row for each number.",
 )
 @options.output
+@options.plot
 def joint(
     file: str,
     x: tuple[str, ...],
@@ -59,6 +60,7 @@ def joint(
     jobs: int | None,
     output_format: str,
     output: Path | None,
+    plot: Path | None,
 ) -> None:
     """The Lebesgue quadrature of each -f column of FILE, with V (6) and P (10) for every pair of them.
 
@@ -70,6 +72,7 @@ def joint(
     """
     from refleb.cli.table_case import table_case
     from refleb.documents.result import result_document
+    from refleb.plots.results import document_figure, require_few_processes
 
     if n is None and len(x) < 2:
         raise click.UsageError("Missing option '-n': the dimension, which is the number of nodes.")
@@ -77,6 +80,10 @@ def joint(
         raise click.UsageError("--no-constant applies to attribute vectors, so it needs at least two -x.")
     if rho is not None and len(f) < 2:
         raise click.UsageError("--rho correlates pairs of processes, so it needs at least two -f.")
+    if plot is not None:
+        require_few_processes(len(f))
+        if output is not None and output.resolve() == plot.resolve():
+            raise click.UsageError("-o and --plot name the same file; give each its own.")
     data = read_bytes(file)
     with working(), processes(jobs) as executor:
         case = table_case(data, x=x, f=f, w=w, n=n, constant=not no_constant, christoffel=christoffel, rho=rho)
@@ -84,4 +91,8 @@ def joint(
             digits=digits, backend=backend, basis=options.basis_setting(basis), method=method, executor=executor
         )
         result = result_document(case, space)
-    write_result(result, output_format, output)
+    try:
+        write_result(result, output_format, output)
+    finally:  # A reader that closes its pipe early, such as head, still wants the figure.
+        if plot is not None:
+            write_figure(document_figure(result), plot)

@@ -1,7 +1,10 @@
 """Joint distributions of two processes, equations (6), (10), (12) and (16)."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
-from typing import Any
+from os import PathLike
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,6 +17,9 @@ from refleb.core.targets import Target
 from refleb.core.values import Values, aligned
 from refleb.errors import InputError
 from refleb.exact.column import Array
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 TITLES = {
     "value": "value correlation V (6)",
@@ -30,6 +36,12 @@ class Joint(Values):
     def __init__(self, table: Values, kind: str, axes: Sequence[Quadrature]) -> None:
         super().__init__(table._enclosure, table.digits, table.guarantee)
         self.kind, self.axes = kind, tuple(axes)
+
+    def plot(self, path: str | PathLike[str] | None = None) -> Figure:
+        """A heat map with its marginals, for each pair of axes. With a path, also saved as PNG, SVG or PDF."""
+        from refleb.plots.results import plot
+
+        return plot(self, path)
 
     def __repr__(self) -> str:
         title = f"{TITLES[self.kind]} of {', '.join(str(axis.name) for axis in self.axes)}"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,6 +22,8 @@ from refleb.measures.measure import Process
 from refleb.progress import report
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from refleb.core.space import Space
 
 
@@ -173,6 +176,17 @@ class Quadrature:
             return arithmetic.dot(heights[None, :], merge(means * means, system.multiplicities)).reshape(())
 
         return self.space._evaluate(formula, Target("integrals"), [self], weakest(trial, "estimated"))
+
+    def plot(self, path: str | PathLike[str] | None = None) -> Figure:
+        """A figure of the weights at their nodes. With a path, also saved as PNG, SVG or PDF."""
+        from refleb.plots.results import plot
+
+        return plot(self, path)
+
+    def _repr_html_(self) -> str:
+        from refleb.plots.notebook import as_html
+
+        return as_html(self)
 
     def __repr__(self) -> str:
         text = self.decimals()

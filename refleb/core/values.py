@@ -79,6 +79,11 @@ class Values:
         """Without the caches: some versions of mpmath round an mpf when they unpickle it."""
         return {key: item for key, item in self.__dict__.items() if key not in ("values", "radii", "_text")}
 
+    def _repr_html_(self) -> str:
+        from refleb.plots.notebook import as_html
+
+        return as_html(self)
+
     def __repr__(self) -> str:
         text = np.array(self.decimals(), object)
         body = np.array2string(text, separator="  ", max_line_width=10**9, formatter={"all": str})

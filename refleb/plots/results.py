@@ -1,0 +1,98 @@
+"""The figure of a quadrature, of a joint, or of a whole result document."""
+
+from __future__ import annotations
+
+import math
+import os
+import textwrap
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from refleb.core.joint import TITLES, Joint
+from refleb.core.quadrature import Quadrature
+from refleb.errors import InputError
+from refleb.plots.captions import accuracy, note_of
+from refleb.plots.contents import Rule, Table, rule, views
+from refleb.plots.figures import new_figure, plain, save
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MAX_PROCESSES = 8
+_MOST_PIXELS = 25e6
+_CAPTION_LINE = 0.17
+
+
+def plot(result: Quadrature | Joint, path: str | os.PathLike[str] | None) -> Figure:
+    panels: list[Rule | Table]
+    if isinstance(result, Joint):
+        require_few_processes(len(result.axes))
+        panels, n = views(result.kind, [*map(_rule, result.axes)], result.decimals()), result.axes[0].space.n
+    else:
+        panels, n = [_rule(result)], result.space.n
+    figure = _figure(panels, f"n = {n}, {accuracy(result.digits, result.guarantee, note_of(result))}")
+    if path is not None:
+        save(figure, path)
+    return figure
+
+
+def document_figure(result: dict[str, Any]) -> Figure:
+    """The quadratures in a row, and below them each kind of table for every pair."""
+    rules = {q["name"]: rule(q["name"], q["nodes"], q["weights"], q["multiplicities"]) for q in result["quadratures"]}
+    order = [rules[q["name"]] for q in result["quadratures"]]
+    panels: list[Rule | Table] = [*order]
+    for kind in TITLES:
+        for pair in result["pairs"]:
+            if kind in pair:
+                panels += views(kind, [rules[pair["rows"]], rules[pair["columns"]]], pair[kind])
+    if "christoffel" in result:
+        panels += views("christoffel", order, result["christoffel"])
+    return _figure(panels, f"n = {result['n']}, {accuracy(result['digits'], result['guarantee'], result.get('note'))}")
+
+
+def require_few_processes(count: int) -> None:
+    if count > MAX_PROCESSES:
+        raise InputError(f"a figure has room for the pairs of {MAX_PROCESSES} processes, not {count}; plot fewer")
+
+
+def _rule(f: Quadrature) -> Rule:
+    return rule(f.name, **f.decimals(), multiplicities=f.multiplicities.tolist())
+
+
+def _figure(panels: Sequence[Rule | Table], caption: str) -> Figure:
+    figure = new_figure(layout="none")
+    from refleb.plots import panels as drawing  # It imports matplotlib, whose absence new_figure explains.
+
+    rules = [panel for panel in panels if isinstance(panel, Rule)]
+    tables = [panel for panel in panels if isinstance(panel, Table)]
+    room = max((drawing.label_room(t.rows.labels + t.columns.labels) for t in tables), default=0.0)
+    table_width, table_height = drawing.table_size(room)
+    columns = _columns(tables)
+    width = columns * table_width if tables else max(7.0, 5.0 * len(rules))
+    stems = 1.35 if tables else 2.7
+    rule_height = drawing.rule_height(rules, stems)
+    lines = textwrap.wrap(caption, int(12 * width))
+    height = rule_height + math.ceil(len(tables) / columns) * table_height + _CAPTION_LINE * len(lines) + 0.15
+    figure.set_size_inches(width, height)
+    dpi = max([figure.dpi, *map(drawing.least_dpi, tables)])
+    figure.set_dpi(min(dpi, int(math.sqrt(_MOST_PIXELS / (width * height)))))
+
+    top, rule_width = height - rule_height - 0.05, width / max(len(rules), 1)
+    for i, each in enumerate(rules):
+        drawing.draw_rule(figure, drawing.Box(i * rule_width, top, rule_width, rule_height), each, room, stems)
+    for i, table in enumerate(tables):
+        row, column = divmod(i, columns)
+        box = drawing.Box(column * table_width, top - (row + 1) * table_height, table_width, table_height)
+        drawing.draw_table(figure, box, table, room)
+    text = "\n".join(map(plain, lines))
+    figure.text(1 - 0.15 / width, 0.08 / height, text, ha="right", va="bottom", size=9, color=drawing.MUTED)
+    return figure
+
+
+def _columns(tables: Sequence[Table]) -> int:
+    """A number that starts each kind of table on a new row, unless there is just one pair."""
+    pairs = sum(table.title == tables[0].title for table in tables)
+    if pairs <= 1:
+        return 2 if len(tables) == 4 else min(max(len(tables), 1), 3)
+    processes = (1 + math.isqrt(1 + 8 * pairs)) // 2
+    return processes if processes % 2 else processes - 1
