@@ -20,9 +20,9 @@ _BUILDERS: dict[Any, Any] = {
     sympy.Max: lambda *parts: reduce(tree.maximum, parts),
     sympy.Min: lambda *parts: reduce(tree.minimum, parts),
     # A condition is 1 or 0.
-    sympy.And: tree.multiply,
-    sympy.Or: lambda *parts: tree.sign(tree.add(*parts)),
-    sympy.Not: lambda part: tree.add(tree.ONE, tree.negate(part)),
+    sympy.And: tree.both,
+    sympy.Or: tree.either,
+    sympy.Not: lambda part: tree.compare("==", part, tree.ZERO),
 }
 _LEAVES = {sympy.pi: tree.PI, sympy.E: tree.call("exp", tree.ONE), sympy.true: tree.ONE, sympy.false: tree.ZERO}
 
@@ -42,12 +42,7 @@ def _convert(expression: Any, depth: int) -> Node:
     if expression.is_Number:
         return tree.number(expression)
     if isinstance(expression, sympy.Piecewise):
-        *earlier, (last, otherwise) = ([_convert(part, depth + 1) for part in pair] for pair in expression.args)
-        if otherwise != tree.ONE:
-            raise Refused("a Piecewise may be undefined somewhere; end it with (value, True)")
-        for value, condition in reversed(earlier):
-            last = tree.where(condition, value, tree.ZERO, last)
-        return last
+        return tree.piecewise(*((_convert(a, depth + 1), _convert(b, depth + 1)) for a, b in expression.args))
     name = type(expression).__name__
     known_function = name in tree.FUNCTIONS and type(expression) is getattr(sympy, name)
     if not (type(expression) in _BUILDERS or known_function or expression.is_Relational):

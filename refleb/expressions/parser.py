@@ -4,6 +4,7 @@ import difflib
 import re
 from collections.abc import Callable
 from functools import partial
+from typing import TypeVar
 
 from refleb.errors import quoted
 from refleb.expressions import tree
@@ -11,7 +12,7 @@ from refleb.expressions.tree import Node, Refused
 from refleb.limits import MAX_EXPRESSION_DEPTH, MAX_EXPRESSION_LENGTH
 
 _TOKEN = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|[A-Za-z_][A-Za-z_0-9]*|\*\*|[<>]=|\S")
-_CONSTANTS = {"x": tree.X, "pi": tree.PI, "e": tree.call("exp", tree.ONE)}
+_CONSTANTS = {"x": tree.X, "pi": tree.PI, "e": tree.call("exp", tree.ONE), "true": tree.ONE}
 _FUNCTIONS: dict[str, Callable[..., Node]] = {
     **{name: partial(tree.call, name) for name in tree.FUNCTIONS},
     "ln": partial(tree.call, "log"),
@@ -24,13 +25,14 @@ _FUNCTIONS: dict[str, Callable[..., Node]] = {
     "max": tree.maximum,
 }
 _RELATIONS = ("<", ">", "<=", ">=")
+_Item = TypeVar("_Item")
 
 
 def parse(text: str) -> Node:
     if len(text) > MAX_EXPRESSION_LENGTH:
         raise Refused(f"it is longer than {MAX_EXPRESSION_LENGTH:,} characters; shorten it")
     parser = _Parser(text.replace("−", "-"))
-    node = parser.comparison()
+    node = parser.expression()
     parser.expect("", "an operator such as *, or the end")
     return node
 
@@ -54,6 +56,28 @@ class _Parser:
     def unexpected(self, wanted: str) -> Refused:
         token, place = self._tokens[self._next]
         return Refused(f"expected {wanted} at character {place}, but found {quoted(token) if token else 'the end'}")
+
+    def several(self, item: Callable[[], _Item], separator: str) -> list[_Item]:
+        items = [item()]
+        while self.take(separator):
+            items.append(item())
+        return items
+
+    def expression(self) -> Node:
+        parts = self.several(self.conjunction, "|")
+        return tree.either(*parts) if parts[1:] else parts[0]
+
+    def conjunction(self) -> Node:
+        parts = self.several(self.comparison, "&")
+        return tree.both(*parts) if parts[1:] else parts[0]
+
+    def case(self) -> tuple[Node, Node]:
+        self.expect("(")
+        value = self.expression()
+        self.expect(",")
+        condition = self.expression()
+        self.expect(")")
+        return value, condition
 
     def comparison(self) -> Node:
         """A chain such as 0 < x < 1 is 1 where all its parts hold."""
@@ -90,7 +114,7 @@ class _Parser:
     def atom(self) -> Node:
         token = self._tokens[self._next][0]
         if self.take("("):
-            node = self.comparison()
+            node = self.expression()
             self.expect(")")
             return node
         if re.match(r"\.?[0-9]", token):
@@ -102,15 +126,20 @@ class _Parser:
         name = token.lower()
         if name in _CONSTANTS:
             return _CONSTANTS[name]
+        if name == "piecewise":
+            self.expect("(")
+            cases = self.several(self.case, ",")
+            self.expect(")")
+            return tree.piecewise(*cases)
         if name not in _FUNCTIONS:
-            known = [*_CONSTANTS, *_FUNCTIONS]
+            known = [*_CONSTANTS, *_FUNCTIONS, "piecewise"]
             close = difflib.get_close_matches(name, known, 1)
             remedy = f"did you mean {close[0]!r}?" if close else f"use only {', '.join(known)}"
             raise Refused(f"the name {quoted(token)} is unknown; {remedy}")
         self.expect("(")
-        arguments = [self.comparison()]
+        arguments = [self.expression()]
         if name in ("min", "max"):
             self.expect(",")
-            arguments.append(self.comparison())
+            arguments.append(self.expression())
         self.expect(")")
         return _FUNCTIONS[name](*arguments)

@@ -126,6 +126,31 @@ def compare(relation: str, left: Node, right: Node) -> Node:
     return where(add(left, negate(right)), *(ONE if outcome else ZERO for outcome in outcomes))
 
 
+def both(*conditions: Node) -> Node:
+    return multiply(*map(_condition, conditions))
+
+
+def either(*conditions: Node) -> Node:
+    return compare(">", add(*map(_condition, conditions)), ZERO)
+
+
+def piecewise(*cases: tuple[Node, Node]) -> Node:
+    """The value of the first pair (value, condition) whose condition holds."""
+    *earlier, (rest, otherwise) = cases
+    if otherwise != ONE:
+        raise Refused("a Piecewise may be undefined somewhere; end it with (value, True)")
+    for value, condition in reversed(earlier):
+        rest = where(_condition(condition), value, ZERO, rest)
+    return rest
+
+
+def _condition(node: Node) -> Node:
+    for factor in node.parts if node.kind == "product" else [node]:
+        if not set(factor.parts[1:] if factor.kind == "where" else [factor]) <= {ZERO, ONE}:
+            raise Refused("a condition in it is not a comparison; write one such as x > 0")
+    return node
+
+
 def maximum(first: Node, second: Node) -> Node:
     return where(add(first, negate(second)), first, second, first)
 
@@ -135,7 +160,8 @@ def minimum(first: Node, second: Node) -> Node:
 
 
 def absolute(node: Node) -> Node:
-    return where(node, node, negate(node), ZERO)
+    deciding = add(node.parts[0], number(-1)) if node.kind == "log" else node  # Its zero can then be found exactly.
+    return where(deciding, node, negate(node), ZERO)
 
 
 def sign(node: Node) -> Node:

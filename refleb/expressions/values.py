@@ -6,10 +6,10 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any
 
-from flint import acb, arb, fmpq, fmpq_poly
+from flint import acb, arb, arb_poly, fmpq, fmpq_poly
 
 from refleb.backends.flint.balls import approx_log_size, ball, precision
-from refleb.expressions.tree import Node
+from refleb.expressions.tree import ZERO, Node
 
 _FAR_TAIL = 2**31
 
@@ -78,19 +78,33 @@ def approx_log_size_of(constant: Node) -> float | None:
     return None
 
 
-def exact_value(node: Node, x: Fraction) -> Fraction | None:
-    """None unless only rational operations are met. Raises ZeroDivisionError."""
+def substituted(node: Node, x: Fraction) -> Node:
+    """The constant at x, with every rational operation done exactly. Raises ZeroDivisionError.
+
+    A ball around x would not do: it cannot tell on which side of a break point, or of a root's domain, x lies.
+    """
     if not node.parts:
-        return x if node.kind == "x" else node.value
+        return Node("number", value=x) if node.kind == "x" else node
+    if node.kind == "where" and (sign := substituted(node.parts[0], x).value) is not None:
+        return substituted(node.parts[1 if sign > 0 else 2 if sign < 0 else 3], x)
     if node.kind == "where":
-        sign = exact_value(node.parts[0], x)
-        return None if sign is None else exact_value(node.parts[1 if sign > 0 else 2 if sign < 0 else 3], x)
-    parts = [value for part in node.parts if (value := exact_value(part, x)) is not None]
-    if len(parts) < len(node.parts) or node.kind not in ("sum", "product", "power"):
-        return None
-    if node.kind == "power":
-        return parts[0] ** parts[1].numerator if node.parts[1].value is not None and parts[1].denominator == 1 else None
-    return reduce(operator.add if node.kind == "sum" else operator.mul, parts)
+        return Node("where", tuple(_substituted_if_defined(part, x) for part in node.parts))
+    parts = tuple(substituted(part, x) for part in node.parts)
+    values = [part.value for part in parts if part.value is not None]
+    if len(values) == len(parts):
+        if node.kind in ("sum", "product"):
+            return Node("number", value=reduce(operator.add if node.kind == "sum" else operator.mul, values))
+        if node.kind == "power" and node.parts[1].value is not None and values[1].denominator == 1:
+            return Node("number", value=values[0] ** values[1].numerator)
+    return Node(node.kind, parts)
+
+
+def _substituted_if_defined(branch: Node, x: Fraction) -> Node:
+    """A branch that is not taken may divide by zero."""
+    try:
+        return substituted(branch, x)
+    except ZeroDivisionError:
+        return Node("power", (ZERO, Node("number", value=Fraction(-1))))
 
 
 def rational(value: Fraction) -> fmpq:
@@ -111,6 +125,21 @@ def polynomial(node: Node) -> fmpq_poly | None:
     if node.kind not in ("sum", "product"):
         return None
     parts = [found for part in node.parts if (found := polynomial(part)) is not None]
+    return (
+        reduce(operator.add if node.kind == "sum" else operator.mul, parts) if len(parts) == len(node.parts) else None
+    )
+
+
+def ball_polynomial(node: Node) -> arb_poly | None:
+    """The same with any constant coefficients, as in x - pi."""
+    if node.constant or node.kind == "x":
+        return arb_poly([enclosure(node, arb(0))] if node.constant else [0, 1])
+    if node.kind == "power" and is_natural(node.parts[1].value):
+        base = ball_polynomial(node.parts[0])
+        return None if base is None else base ** int(node.parts[1].value or 0)
+    if node.kind not in ("sum", "product"):
+        return None
+    parts = [found for part in node.parts if (found := ball_polynomial(part)) is not None]
     return (
         reduce(operator.add if node.kind == "sum" else operator.mul, parts) if len(parts) == len(node.parts) else None
     )

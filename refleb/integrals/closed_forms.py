@@ -14,7 +14,7 @@ from refleb.backends.flint.balls import ball
 from refleb.expressions import tree
 from refleb.expressions.tree import Node
 from refleb.expressions.values import enclosure, fraction, rational
-from refleb.integrals.pieces import End, Piece, inside, is_finite
+from refleb.integrals.pieces import End, Piece, is_finite
 from refleb.integrals.terms import NoClosedForm, Term, Weight, expand, linear
 
 
@@ -49,15 +49,9 @@ Combination = dict[Constant, fmpq_poly]  # Coefficient m of each polynomial belo
 
 def closed_moments(piece: Piece, count: int) -> Combination:
     """Raises NoClosedForm, or Diverges."""
-    terms = expand(piece.node, inside(piece.low, piece.high))
+    terms = expand(piece.node, piece)
+    _require_convergence(terms, piece, count)
     total: Combination = {}
-    try:
-        for term in terms:
-            _require_convergence(term, piece, count)
-    except Diverges:
-        if len(terms) > 1:  # The terms may cancel.
-            raise NoClosedForm from None
-        raise
     for factor, weight, constant in terms:
         degree, backwards = factor.degree(), fmpq_poly(factor.coeffs()[::-1])
         for (node, mass), moments in _weight_moments(weight, piece.low, piece.high, count + degree).items():
@@ -73,20 +67,33 @@ def add_to(total: Combination, more: Combination) -> None:
             del total[constant]
 
 
-def _require_convergence(term: Term, piece: Piece, count: int) -> None:
-    powers, exponent, _ = term.weight
+def _require_convergence(terms: list[Term], piece: Piece, count: int) -> None:
+    """Divergence is certain if one term is the first to diverge at an end. Several such terms may cancel."""
+    faults = []
     for end, side in ((piece.low, -1), (piece.high, 1)):
-        if is_finite(end):
-            if any(root == end and alpha <= -1 for root, alpha in powers):
-                raise Diverges(0, end)
-        elif exponent:
-            if exponent[-1] * side ** len(exponent) > 0:
-                raise Diverges(0, end)
-        elif (order := math.ceil(-1 - term.factor.degree() - sum(alpha for _, alpha in powers))) < count:
-            raise Diverges(max(order, 0), end)
+        orders = [_first_divergent_order(term, end, side) for term in terms]
+        if (first := min(orders, default=count)) < count:
+            certain = orders.count(first) == 1 and enclosure(terms[orders.index(first)].constant, arb(0)) != 0
+            faults.append(Diverges(int(first), end, certain))
+    if faults:
+        earliest = min(faults, key=lambda fault: (fault.order, not fault.certain))
+        raise earliest if earliest.certain else NoClosedForm
+
+
+def _first_divergent_order(term: Term, end: End, side: int) -> float:
+    powers, exponent, _ = term.weight
+    if is_finite(end):
+        return 0 if any(root == end and alpha <= -1 for root, alpha in powers) else math.inf
+    if exponent:
+        return 0 if exponent[-1] * side ** len(exponent) > 0 else math.inf
+    return max(0, math.ceil(-1 - term.factor.degree() - sum(alpha for _, alpha in powers)))
 
 
 def _weight_moments(weight: Weight, low: End, high: End, count: int) -> dict[Constant, list[fmpq]]:
+    """With σ = Π (x - r), the moments M of W satisfy Σ_k (m σ_{k+1} + (σ' + τ)_k) M_{m+k} = [x^m σW] at the ends.
+
+    The bracket is zero at a root r and at infinity, because the moments converge there.
+    """
     powers = dict.fromkeys(weight.logs, Fraction(0)) | dict(weight.powers)
     if weight.logs and (len(powers) > 1 or weight.exponent):
         raise NoClosedForm

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
-from flint import arb, ctx
+from flint import arb, ctx, fmpq_poly
 
 from refleb.backends.flint import balls
 from refleb.backends.flint.balls import ball, precision
@@ -29,6 +29,7 @@ Ends = tuple[Node | float, Node | float]
 _PLANNING_BITS = 128
 _SPARE_BITS = 96
 _MOST_ATTEMPTS = 4
+_MOST_CLOSED_ATTEMPTS = 8  # Closed forms are cheap, and can cancel heavily.
 _MOST_LOG_SIZE = 10 * MAX_EXPONENT
 
 
@@ -50,7 +51,7 @@ class _Found(NamedTuple):
 class Integrals:
     """∫ g Q_m for m < count. `doubt` says why they are not proved, if they are not.
 
-    `proportional` holds rational numbers that the moments of x^m are one constant times, if there are such.
+    `proportional` holds rational numbers that the moments of x^m are one nonzero constant times, if there are such.
     """
 
     def __init__(self, node: Node, ends: Ends, variable: Basis, count: int, what: str) -> None:
@@ -58,20 +59,24 @@ class Integrals:
         self._found: _Found | None = None
         with precision(_PLANNING_BITS), self._explained():
             plan = self._plan()
+            nonzero = all(constant.enclosure() != 0 for constant in plan.closed)
         self.doubt = plan.doubt and f"{what} was integrated without an error bound: {plan.doubt}"
+        closed = not (plan.rigorous or plan.estimated or plan.slivers or plan.doubt)
+        self._attempts = _MOST_CLOSED_ATTEMPTS if closed else _MOST_ATTEMPTS
         self.proportional: list[Fraction] | None = None
-        if len(plan.closed) <= 1 and not (plan.rigorous or plan.estimated or plan.slivers or plan.doubt):
-            self.proportional = [
-                sum((fraction(each[m]) for each in plan.closed.values()), Fraction(0)) for m in range(count)
-            ]
+        if closed and nonzero and len(plan.closed) <= 1:
+            rationals = sum(plan.closed.values(), fmpq_poly())
+            self.proportional = [fraction(rationals[m]) for m in range(count)]
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_found": None}
 
     def in_basis(self, basis: Basis, bits: int) -> Array:
         """Balls that are good to that many bits, unless none of them can be told from zero."""
+        if not self.count:
+            return np.empty(0, object)
         working = bits + _SPARE_BITS + (0 if basis == POWERS else 2 * self.count)
-        for _ in range(_MOST_ATTEMPTS):
+        for _ in range(self._attempts):
             with precision(working), self._explained():
                 found = self._integrate()
                 moments = numeric.convert_moments(found.of_x, POWERS, basis, balls.from_fractions)
@@ -97,16 +102,20 @@ class Integrals:
         rigorous: list[Piece] = []
         estimated: list[Piece] = []
         doubt = partition.assumption
+        slivers = [each for each in partition.slivers if enclosure(self._node, box(*each)).is_finite()]
+        loose_ends = {end for each in partition.slivers if each not in slivers for end in each}
         for piece in partition.pieces:
+            if loose_ends & {piece.low, piece.high}:  # Only the tanh-sinh rule estimates what lies past its ends.
+                estimated.append(piece)
+                continue
             try:
                 add_to(closed, closed_moments(piece, self.count))
             except (NoClosedForm, Refused):
                 obstacle = why_not_rigorous(piece)
                 (estimated if obstacle else rigorous).append(piece)
                 doubt = doubt or (obstacle and f"it has no closed form here, and {obstacle}")
-        slivers = [each for each in partition.slivers if enclosure(self._node, box(*each)).is_finite()]
-        if len(slivers) < len(partition.slivers):
-            doubt = doubt or "it is not shown to be bounded at an irrational break point"
+        if loose_ends:
+            doubt = doubt or "it is not shown to be bounded at an irrational end or break point"
         return _Plan(closed, rigorous, estimated, slivers, doubt)
 
     def _integrate(self) -> _Found:

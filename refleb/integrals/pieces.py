@@ -11,12 +11,13 @@ from flint import arb, ctx, fmpq_poly
 
 from refleb.backends.flint.balls import ball, exact_fraction
 from refleb.expressions.tree import Node, Refused
-from refleb.expressions.values import enclosure, fraction, is_natural, polynomial, rational
+from refleb.expressions.values import ball_polynomial, enclosure, fraction, is_natural, polynomial, rational
 
 End = Fraction | float  # A float is ±inf.
 Range = tuple[End, End]
 
 _MOST_PIECES = 1000
+_HIGHEST_SOLVED, _HIGHEST_SEARCHED = 400, 64  # Degrees: finding roots takes cubic time.
 _FAR = Fraction(2**40)
 _TOO_MANY = "its break points are too many, or cannot be told apart; simplify it, or shorten the interval"
 
@@ -40,7 +41,7 @@ class Partition:
         pending = [Piece(low[1], high[0], node)]
         while pending:
             piece = pending.pop()
-            branching = next((part for part in piece.node.walk() if part.kind == "where"), None)
+            branching = _first_branching(piece.node)
             if branching is None:
                 ranges = self._between_roots(list(_singular_polynomials(piece.node)), piece.low, piece.high)
                 self.pieces += [Piece(*each, piece.node) for each in ranges]
@@ -74,12 +75,15 @@ class Partition:
         if exact is not None:
             values = ((each, exact(rational(inside(*each)))) for each in self._between_roots([exact], low, high))
             return [(each, (value > 0) - (value < 0)) for each, value in values]
-        start = min(-_FAR, high - _FAR) if low == -math.inf else low
-        runs = self._runs(node, Fraction(start), Fraction(max(_FAR, start + _FAR) if high == math.inf else high))
-        if not (is_finite(low) and is_finite(high)):
+        far = _beyond_roots(node)
+        if far is None and not (is_finite(low) and is_finite(high)):
             self.assumption = "a condition is taken to keep its sign beyond 1e12"
-            runs[0], runs[-1] = (low, *runs[0][1:]), runs[-1]
-            runs[-1] = (runs[-1][0], high, runs[-1][2])
+        far = far or _FAR
+        start = min(-far, high - far) if low == -math.inf else low
+        stop = max(far, start + far) if high == math.inf else high
+        runs = self._runs(node, Fraction(start), Fraction(stop))
+        runs[0] = (low, *runs[0][1:])  # The outermost runs go on to the ends.
+        runs[-1] = (runs[-1][0], high, runs[-1][2])
         if any(not sign and not (is_finite(a) and is_finite(b)) for a, b, sign in runs):
             raise Refused(_TOO_MANY)
         self.slivers += [(Fraction(a), Fraction(b)) for a, b, sign in runs if not sign]
@@ -104,6 +108,34 @@ class Partition:
         raise Refused(_TOO_MANY)
 
 
+def _first_branching(node: Node) -> Node | None:
+    """A condition comes before its branches, which may be undefined where they are not taken."""
+    if node.kind == "where":
+        return _first_branching(node.parts[0]) or node
+    return next(filter(None, map(_first_branching, node.parts)), None)
+
+
+def _beyond_roots(node: Node) -> Fraction | None:
+    """For a polynomial, a power of two above Cauchy's bound on its roots."""
+    found = ball_polynomial(node)
+    if found is None or found.degree() < 0 or not found[found.degree()] != 0:
+        return None
+    *lower, leading = found.coeffs()
+    bound = 1 + sum((abs(each / leading) for each in lower), arb(0))
+    return Fraction(2 ** (math.ceil(bounds(bound)[1]).bit_length() + 1)) if bound.is_finite() else None
+
+
+def landmarks(piece: Piece) -> list[Fraction]:
+    """Roughly the zeros and turning points of the polynomials in the expression: where peaks and dips are likely."""
+    found = set()
+    for part in set(piece.node.walk()):
+        balls = ball_polynomial(part) if part.kind in ("sum", "x") and part.degree <= _HIGHEST_SEARCHED else None
+        if balls is not None and all(each.is_finite() for each in balls.coeffs()):
+            rough = polynomial(part) or fmpq_poly([rational(exact_fraction(each.mid())) for each in balls.coeffs()])
+            found |= {below for each in (rough, rough.derivative()) for below, _ in real_roots(each)}
+    return sorted(point for point in found if piece.low < point < piece.high)
+
+
 def _singular_polynomials(node: Node) -> Iterator[fmpq_poly]:
     for part in node.walk():
         if part.kind == "log" or (part.kind == "power" and not is_natural(part.parts[1].value)):
@@ -122,6 +154,8 @@ def polynomials_in(node: Node) -> Iterator[fmpq_poly]:
 
 def real_roots(exact: fmpq_poly) -> Iterator[tuple[Fraction, Fraction]]:
     """Bounds on each real root, which are equal if it is rational."""
+    if exact.degree() > _HIGHEST_SOLVED:
+        raise Refused(f"it needs the zeros of a polynomial of degree above {_HIGHEST_SOLVED}; lower the degree")
     for factor, _ in exact.factor()[1] if exact.degree() > 0 else ():
         if factor.degree() == 1:
             yield (root := fraction(-factor[0] / factor[1])), root
@@ -151,10 +185,10 @@ def inside(low: End, high: End) -> Fraction:
 
 def negative_point(piece: Piece) -> Fraction | None:
     """A point where the expression is certainly negative, if a search of the boxes that might hold one finds any."""
-    cuts = {bound for each in polynomials_in(piece.node) for root in real_roots(each) for bound in root}
+    cuts = set(landmarks(piece))
     if not (is_finite(piece.low) and is_finite(piece.high)):
         centre = inside(piece.low, piece.high)
-        cuts |= {centre + side * 4**k for side in (-1, 1) for k in range(32)}
+        cuts |= {centre + side * 4**k for side in (-1, 1) for k in range(32)} | {2 * cut for cut in cuts}
     edges = sorted(
         Fraction(cut) for cut in {*cuts, piece.low, piece.high} if is_finite(cut) and piece.low <= cut <= piece.high
     )

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,12 +15,13 @@ from refleb.exact.column import Array
 from refleb.expressions.tree import Refused
 from refleb.expressions.values import enclosure
 from refleb.integrals.closed_forms import Diverges
-from refleb.integrals.pieces import End, Piece, is_finite
+from refleb.integrals.pieces import End, Piece, is_finite, landmarks
 from refleb.progress import track
 
 _LEAST_DEGREE = 5
 _SPARE_DEGREES = 4
 _SAFETY = 16
+_CLOSE = Fraction(1, 2**60)
 _DISTANCES = [Fraction(5, 4) ** k for k in range(-120, 121)]
 
 
@@ -56,23 +58,35 @@ def estimated_moments(piece: Piece, variable: Basis, count: int, bits: int) -> t
 
 
 def _stretches(piece: Piece, count: int, bits: int) -> list[tuple[Fraction, End]]:
-    """Each from a finite start. A tail that dies quickly is cut off, because the rule converges slowly on it."""
+    """Each from a finite start. The nodes crowd at the ends, so a likely peak is made an end."""
+    cuts = [Fraction(end) for end in (piece.low, piece.high) if is_finite(end)]
+    for point in landmarks(piece):
+        if all(abs(point - cut) > abs(point) * _CLOSE for cut in cuts):
+            cuts.append(point)
+    cuts = sorted(cuts) or [Fraction(0)]
     if is_finite(piece.low) and is_finite(piece.high):
-        return [(Fraction(piece.low), piece.high)]
-    start = Fraction(next(filter(is_finite, (piece.low, piece.high)), 0))
-    stretches: list[tuple[Fraction, End]] = []
-    for end in (end for end in (piece.low, piece.high) if not is_finite(end)):
-        points = [start + distance * (1 if end > 0 else -1) for distance in _DISTANCES]
-        values = [enclosure(piece.node, ball(x)) * ball(abs(x - start)) for x in points]
-        logs = [approx_log_size(value) if value.is_finite() else math.inf for value in values]
+        return list(pairwise(cuts))
+    tails = [(start, end) for start, end in ((cuts[0], piece.low), (cuts[-1], piece.high)) if not is_finite(end)]
+    tails += [(start, (a + b) / 2) for a, b in pairwise(cuts) for start in (a, b)]
+    return [(start, _tail_end(piece, start, end, count, bits)) for start, end in tails]
+
+
+def _tail_end(piece: Piece, start: Fraction, end: End, count: int, bits: int) -> End:
+    """A tail that dies quickly is cut off, because the rule converges slowly on it.
+
+    It must be negligible in the first moment and in the last, each against its own largest term.
+    """
+    distances = [distance for distance in _DISTANCES if isinstance(end, float) or distance < abs(end - start)]
+    points = [start + distance * (1 if end > start else -1) for distance in distances]
+    values = [enclosure(piece.node, ball(x)) for x in points]
+    if not (values and all(value.is_finite() for value in values)):
+        return end
+    last = 0
+    for power in (1, count):
+        logs = [approx_log_size(value) + power * math.log2(d) for value, d in zip(values, distances, strict=True)]
         negligible = max(logs) - bits - 32
-        alive = [
-            k for k, x in enumerate(points) if not logs[k] + count * approx_log_size(ball(1 + abs(x))) < negligible
-        ]
-        stretches.append(
-            (start, points[alive[-1] + 1] if alive[-1] + 1 < len(points) and negligible < math.inf else end)
-        )
-    return stretches
+        last = max(last, *(k for k, size in enumerate(logs) if size >= negligible))
+    return points[last + 1] if last + 1 < len(points) else end
 
 
 def _terms(piece: Piece, start: Fraction, stop: End, nodes: list[Any]) -> tuple[Array, Array]:

@@ -10,6 +10,7 @@ from flint import fmpq_poly
 from refleb.expressions import tree
 from refleb.expressions.tree import Node
 from refleb.expressions.values import fraction, is_natural, polynomial, rational
+from refleb.integrals.pieces import Piece
 
 _MOST_TERMS = 64
 
@@ -40,43 +41,43 @@ def linear(root: Fraction) -> fmpq_poly:
     return fmpq_poly([-rational(root), 1])
 
 
-def expand(node: Node, point: Fraction) -> list[Term]:
-    """The terms on the piece that holds the point. Raises NoClosedForm."""
+def expand(node: Node, piece: Piece) -> list[Term]:
+    """The terms of a part of the piece's expression. Raises NoClosedForm."""
     exact = polynomial(node)
     if exact is not None:
         return _collected([Term(exact)])
     if node.constant:
         return [Term(fmpq_poly([1]), constant=node)]
     if node.kind == "sum":
-        return _collected([term for part in node.parts for term in expand(part, point)])
+        return _collected([term for part in node.parts for term in expand(part, piece)])
     if node.kind == "product":
-        return reduce(lambda a, b: _product(a, b, point), (expand(part, point) for part in node.parts))
+        return reduce(lambda a, b: _product(a, b, piece), (expand(part, piece) for part in node.parts))
     if node.kind == "exp" and (exponent := polynomial(node.parts[0])) is not None:
         first, *rest = map(fraction, exponent.coeffs() or [exponent[0]])
         return [Term(fmpq_poly([1]), Weight(exponent=tuple(rest)), tree.call("exp", tree.number(first)))]
     if node.kind == "log":
-        scale, weight, constant = _factored(expand(node.parts[0], point), point)
+        scale, weight, constant = _factored(expand(node.parts[0], piece), piece)
         terms = [Term(fmpq_poly([rational(alpha)]), Weight(logs=(root,))) for root, alpha in weight.powers]
-        own = expand(tree.call("log", tree.multiply(tree.number(scale), constant)), point)
+        own = expand(tree.call("log", tree.multiply(tree.number(scale), constant)), piece)
         return _collected([*terms, *own, Term(weight.exponent_polynomial)])
     if node.kind == "power" and (times := node.parts[1].value) is not None:
-        return _power(expand(node.parts[0], point), times, point)
+        return _power(expand(node.parts[0], piece), times, piece)
     raise NoClosedForm
 
 
-def _power(base: list[Term], times: Fraction, point: Fraction) -> list[Term]:
+def _power(base: list[Term], times: Fraction, piece: Piece) -> list[Term]:
     if is_natural(times) and times <= _MOST_TERMS:
-        return reduce(lambda a, b: _product(a, b, point), [base] * int(times))
-    scale, weight, constant = _factored(base, point)
+        return reduce(lambda a, b: _product(a, b, piece), [base] * int(times))
+    scale, weight, constant = _factored(base, piece)
     powers, exponent = (
         tuple((root, alpha * times) for root, alpha in weight.powers),
         tuple(q * times for q in weight.exponent),
     )
     outside = tree.power(tree.multiply(tree.number(scale), constant), tree.number(times))
-    return _product([Term(fmpq_poly([1]), Weight(powers, exponent))], expand(outside, point), point)
+    return _product([Term(fmpq_poly([1]), Weight(powers, exponent))], expand(outside, piece), piece)
 
 
-def _factored(terms: list[Term], point: Fraction) -> tuple[Fraction, Weight, Node]:
+def _factored(terms: list[Term], piece: Piece) -> tuple[Fraction, Weight, Node]:
     """One term as scale · weight · constant, if its polynomial has only rational roots."""
     if len(terms) != 1 or terms[0].weight.logs:
         raise NoClosedForm
@@ -87,20 +88,27 @@ def _factored(terms: list[Term], point: Fraction) -> tuple[Fraction, Weight, Nod
             raise NoClosedForm
         root = fraction(-each[0] / each[1])
         powers[root] += count
-        scale *= (1 if point > root else -1) ** count
+        scale *= _side(root, piece) ** count
     return scale, Weight(tuple(sorted(powers.items())), weight.exponent), constant  # type: ignore[arg-type]
 
 
-def _product(left: list[Term], right: list[Term], point: Fraction) -> list[Term]:
-    return _collected([_times(a, b, point) for a in left for b in right])
+def _side(root: Fraction, piece: Piece) -> int:
+    """The sign of x - root. Collecting terms can uncover a root at which nothing was cut, as in 1/(pi*x - pi)."""
+    if piece.low < root < piece.high:
+        raise NoClosedForm
+    return 1 if root <= piece.low else -1
 
 
-def _times(a: Term, b: Term, point: Fraction) -> Term:
+def _product(left: list[Term], right: list[Term], piece: Piece) -> list[Term]:
+    return _collected([_times(a, b, piece) for a in left for b in right])
+
+
+def _times(a: Term, b: Term, piece: Piece) -> Term:
     factor, powers = a.factor * b.factor, dict(a.weight.powers)
     for root, alpha in b.weight.powers:
         powers[root] = powers.get(root, 0) + alpha
     for root in list(powers):
-        distance = linear(root) * (1 if point > root else -1)
+        distance = linear(root) * _side(root, piece)
         while powers[root] < 0 and factor(rational(root)) == 0:  # So that a power shows whether it diverges.
             factor, powers[root] = factor // distance, powers[root] + 1
         if is_natural(powers[root]):

@@ -62,6 +62,8 @@ class Density(Measure):
             self._range = low, high = tuple(map(_roughly, self._ends))
             if not _ascend(*self._ends):
                 raise InputError("the interval is empty; give its lower end first")
+            if low >= high:  # The ends are too close for short fractions.
+                self._range = low, high = tuple(_roughly(end, short=False) for end in self._ends)
             self._require_no_negative_value()
         finite = isinstance(low, Fraction) and isinstance(high, Fraction)
         self._variable, self._basis = (POWERS.on(low, high), CHEBYSHEV.on(low, high)) if finite else (POWERS, POWERS)
@@ -153,10 +155,13 @@ def _read_end(given: Any) -> Node | float:
     return end
 
 
-def _roughly(end: Node | float) -> Fraction | float:
+def _roughly(end: Node | float, short: bool = True) -> Fraction | float:
     if isinstance(end, float):
         return end
-    return bounds(enclosure(end, arb(0)))[0].limit_denominator(2**64) if end.value is None else end.value
+    if end.value is not None:
+        return end.value
+    below = bounds(enclosure(end, arb(0)))[0]
+    return below.limit_denominator(2**64) if short else below
 
 
 def _ascend(low: Node | float, high: Node | float) -> bool:

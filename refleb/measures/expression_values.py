@@ -5,16 +5,17 @@ from fractions import Fraction
 
 from flint import arb
 
-from refleb.backends.flint.balls import ball, from_iterable, precision
+from refleb.backends.flint.balls import from_iterable, precision
 from refleb.backends.interface import Arithmetic
-from refleb.errors import InputError
+from refleb.errors import InputError, PrecisionError
 from refleb.exact.column import Array, Column
 from refleb.expressions.tree import Node
-from refleb.expressions.values import enclosure, exact_value
+from refleb.expressions.values import enclosure, substituted
 from refleb.limits import MAX_EXPONENT
 from refleb.measures.sampled_processes import ExactValues, SampledProcess
 
 _SPARE_BITS, _MORE_SPARE_BITS = 64, 4096
+_MOST_BITS = 4 * MAX_EXPONENT
 
 
 class EnclosedValues(SampledProcess):
@@ -27,30 +28,44 @@ class EnclosedValues(SampledProcess):
 
     def factor(self, arithmetic: Arithmetic) -> Array:
         bits = arithmetic.bits + (arithmetic.guard_bits or 0)
-        return arithmetic.from_balls(from_iterable((self._value(x, bits) for x in self._x.fractions()), len(self._x)))
+        values = (_narrow_enclosure(substituted(self._node, x), bits) for x in self._x.fractions())
+        return arithmetic.from_balls(from_iterable(values, len(self._x)))
 
-    def _value(self, x: Fraction, bits: int) -> arb:
-        """Cancellation is made up for, since a backend without balls would not see it."""
-        for extra in (_SPARE_BITS, 4 * bits + _MORE_SPARE_BITS):
-            with precision(bits + extra):
-                exact = exact_value(self._node, x)
-                value: arb = enclosure(self._node, ball(x)) if exact is None else ball(exact)
-            if value.rel_accuracy_bits() >= bits:
-                break
-        return value
+
+def _narrow_enclosure(constant: Node, bits: int) -> arb:
+    """Cancellation is made up for, since a backend without balls would not see it."""
+    for extra in (_SPARE_BITS, 4 * bits + _MORE_SPARE_BITS):
+        with precision(bits + extra):
+            value: arb = enclosure(constant, arb(0))
+        if value.rel_accuracy_bits() >= bits:
+            break
+    return value
 
 
 def values_at(node: Node, x: Column, what: str, row_number: Callable[[int], int]) -> SampledProcess:
-    exact, process = [], EnclosedValues(node, x)
+    exact = []
     for index, point in enumerate(x.fractions()):
         try:
-            exact.append(exact_value(node, point))
-            defined = exact[-1] is not None or abs(process._value(point, 53)) < arb((1, 4 * MAX_EXPONENT))
-        except ZeroDivisionError:
-            defined = False
-        if not defined:
-            raise InputError(
-                f"{what} is not a finite real number of moderate size at row {row_number(index)} of x; "
-                "correct the expression, or remove that row"
-            )
-    return process if None in exact else ExactValues(Column.of(exact, what))
+            exact.append(_checked_value(node, point))
+        except (InputError, PrecisionError) as fault:
+            raise type(fault)(
+                f"{what} {fault} at row {row_number(index)} of x; correct the expression, or remove that row"
+            ) from None
+    return EnclosedValues(node, x) if None in exact else ExactValues(Column.of(exact, what))
+
+
+def _checked_value(node: Node, x: Fraction) -> Fraction | None:
+    """The value if it is rational, and None if it can be enclosed."""
+    if node.degree * max(x.numerator.bit_length(), x.denominator.bit_length()) > 4 * _MOST_BITS:
+        raise InputError("has powers with too many digits")
+    try:
+        constant = substituted(node, x)
+    except ZeroDivisionError:
+        raise InputError("divides by zero") from None
+    if constant.value is None:
+        value = _narrow_enclosure(constant, 53)
+        if not abs(value) < arb((1, _MOST_BITS)):
+            raise InputError("is not a finite real number of moderate size")
+        if value.rel_accuracy_bits() < 53 and value.rad() > arb((1, -_MORE_SPARE_BITS // 2)):
+            raise PrecisionError("cannot be pinned down, as when a point cannot be told from a jump,")
+    return constant.value

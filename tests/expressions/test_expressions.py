@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import refleb
 from refleb.expressions import read_expression
-from refleb.expressions.values import exact_value
+from refleb.expressions.values import substituted
 
 x = sympy.Symbol("x")
 
@@ -26,13 +26,15 @@ x = sympy.Symbol("x")
         ("(0 < x < 2) + 2*(2 < x <= 3)", 2),
         ("min(x, 1) - max(x, 5)", -4),
         (sympy.Piecewise((1 / x, (x < 0) | (x > 7)), (x**2, (x > 1) & sympy.Ne(x, 2)), (0, True)), 9),
+        ("Piecewise((1/(x-3), (x < 0) | (x > 7)), (x**2, x > 1 & x <= 3), (0, True))", 9),
+        (sympy.Piecewise((1, ~((x > 0) & (x < 2))), (2, True)), 1),
         (sympy.Max(x, 1, 4) + sympy.Heaviside(x - 3, 1) + sympy.Abs(x - 5), 7),
         (sympy.Float(0.1) * x, 3 * Fraction(0.1)),
         (sympy.Poly(x**2 + 1), 10),
     ],
 )
 def test_the_value_at_three(given, value):
-    assert exact_value(read_expression(given, "f"), Fraction(3)) == value
+    assert substituted(read_expression(given, "f"), Fraction(3)).value == value
 
 
 @pytest.mark.parametrize(
@@ -53,6 +55,10 @@ def test_the_value_at_three(given, value):
         ("x.real", "character 2"),
         ("lambda: 0", "unknown"),
         ("sinn(x)", "did you mean 'sin'"),
+        ("Piecewise((1, x > 0))", "undefined"),
+        ("Piecewise((1, x), (0, True))", "not a comparison"),
+        ("Piecewise((" * 500 + "x", "nested"),
+        ("x & 2", "not a comparison"),
         ("2x", "operator"),
         ("", "the end"),
         ("1/0", "zero"),
@@ -71,7 +77,38 @@ def test_what_is_refused(given, message):
         read_expression(given, "f")
 
 
-WORDS = [*["x", "0", "1", "9", "99", ".5", "pi", "e", "+", "-", "*", "/", "^", "(", ")", ")", ",", "<", ">=", "exp(", "log(", "sqrt(", "abs(", "tan(", "max(", "step("], " ", "\0"]
+WORDS = [
+    *[
+        "x",
+        "0",
+        "1",
+        "9",
+        "99",
+        ".5",
+        "pi",
+        "e",
+        "+",
+        "-",
+        "*",
+        "/",
+        "^",
+        "(",
+        ")",
+        ")",
+        ",",
+        "<",
+        ">=",
+        "exp(",
+        "log(",
+        "sqrt(",
+        "abs(",
+        "tan(",
+        "max(",
+        "step(",
+    ],
+    " ",
+    "\0",
+]
 
 
 @settings(max_examples=500, derandomize=True, deadline=None, database=None)
