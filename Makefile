@@ -6,8 +6,9 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --ed
 
 .PHONY: demo test lint clean
 
-demo: $(VENV)/.has-package
-	$(BIN)/refleb joint examples/seattle-weather.csv -x date -f temp_max -f precipitation -n 12 --digits 30
+demo: $(VENV)/.has-plot
+	$(BIN)/refleb joint examples/seattle-weather.csv -x date -f temp_max -f precipitation -n 12 --digits 30 --plot demo.png
+	@echo "The figure is in demo.png."
 
 test: $(VENV)/.has-test
 	$(BIN)/python -m pytest -n 2
@@ -18,20 +19,20 @@ lint: $(VENV)/.has-dev
 	$(BIN)/mypy
 
 clean:
-	rm -rf $(VENV) .hypothesis .mypy_cache .pytest_cache .ruff_cache build dist
+	rm -rf $(VENV) .hypothesis .mypy_cache .pytest_cache .ruff_cache build dist demo.png
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit("refleb needs Python 3.11 or later: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.has-package: pyproject.toml | $(BIN)/pip
-	$(INSTALL) .
+$(VENV)/.has-plot: pyproject.toml | $(BIN)/pip
+	$(INSTALL) '.[plot]'
 	touch $@
 
 $(VENV)/.has-test: pyproject.toml | $(BIN)/pip
 	$(INSTALL) '.[test]'
-	touch $@ $(VENV)/.has-package
+	touch $@ $(VENV)/.has-plot
 
 $(VENV)/.has-dev: pyproject.toml | $(BIN)/pip
 	$(INSTALL) '.[dev]'
-	touch $@ $(VENV)/.has-test $(VENV)/.has-package
+	touch $@ $(VENV)/.has-test $(VENV)/.has-plot

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, YAxis
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
@@ -47,7 +47,7 @@ def rule_height(rules: Sequence[Rule], stems: float) -> float:
 
 def least_dpi(table: Table) -> int:
     """With less, some entries would get no pixel."""
-    return math.ceil(max(table.entries.shape) / _MAP) + 1
+    return math.ceil(max(len(table.rows.nodes), len(table.columns.nodes)) / _MAP) + 1
 
 
 def table_size(room: float) -> tuple[float, float]:
@@ -67,10 +67,9 @@ def draw_rule(figure: Figure, box: Box, rule: Rule, margin: float, stems: float)
     zero = np.array([not weight for weight in rule.weights])
     size = min(5.5, max(1.8, 180 / len(positions)))
     axes.vlines(positions, floor, heights, color=BLUE, linewidth=size / 4, alpha=0.55)
-    axes.plot(positions[~zero], heights[~zero], "o", color=BLUE, markersize=size, clip_on=False)
+    axes.plot(positions[~zero], heights[~zero], "o", color=BLUE, markersize=size, clip_on=False, zorder=3)
     if zero.any():
-        hollow = axes.plot(positions[zero], heights[zero], "o", color=BLUE, mfc="white", ms=size, clip_on=False)
-        hollow[0].set_zorder(3)
+        axes.plot(positions[zero], heights[zero], "o", color=BLUE, mfc="white", ms=size, clip_on=False, zorder=3)
         axes.set_title("○ weight 0", loc="right", fontsize=TICK_SIZE, color=MUTED)
     for x, y, count in zip(positions, heights, rule.multiplicities, strict=True):
         if count > 1:
@@ -111,7 +110,7 @@ def draw_table(figure: Figure, box: Box, table: Table, room: float) -> None:
     side.set(ylim=heat.get_ylim(), xlim=ends, xticks=[], yticks=[])
     # Both marginals have one scale, and its far end is labelled once.
     far = max(ends, key=abs)
-    top.set_yticks([far], [f"{far:.3g}".replace("-", "−")])
+    top.set_yticks([far], [(f"{far:.3g}" if abs(far) < 100 else f"{far:.0f}").replace("-", "−")])
     top.spines["bottom"].set_visible(False)
     side.spines[:].set_visible(False)
     top.grid(False)
@@ -171,7 +170,7 @@ def _label_nodes(axis: Axis, rule: Rule, length: float) -> None:
     """Every node if there is room, and else every k-th."""
     count = len(rule.labels)
     ticks = range(0, count, math.ceil(count * _TICK_PITCH / length))
-    upright = axis.axis_name == "y" or (label_room(rule.labels) + 0.08) * len(ticks) < length
+    upright = isinstance(axis, YAxis) or (label_room(rule.labels) + 0.08) * len(ticks) < length
     axis.set_ticks(ticks, [rule.labels[i] for i in ticks], rotation=0 if upright else 90)
 
 

@@ -65,7 +65,7 @@ def _figure(panels: Sequence[Rule | Table], caption: str) -> Figure:
 
     rules = [panel for panel in panels if isinstance(panel, Rule)]
     tables = [panel for panel in panels if isinstance(panel, Table)]
-    room = max((drawing.label_room(t.rows.labels + t.columns.labels) for t in tables), default=0.0)
+    room = max((drawing.label_room([*t.rows.labels, *t.columns.labels, "0.00"]) for t in tables), default=0.0)
     table_width, table_height = drawing.table_size(room)
     columns = _columns(tables)
     width = columns * table_width if tables else max(7.0, 5.0 * len(rules))
