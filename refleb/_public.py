@@ -29,6 +29,8 @@ from refleb.measures.accumulate import accumulate
 from refleb.measures.density import Density
 from refleb.measures.moments import Moments
 from refleb.measures.samples import Samples
+from refleb.studies.result import Study
+from refleb.studies.sweep import study
 
 __all__ = [
     "AccuracyWarning",
@@ -42,6 +44,7 @@ __all__ = [
     "ReflebError",
     "Samples",
     "Space",
+    "Study",
     "Values",
     "accumulate",
     "bases",
@@ -58,5 +61,6 @@ __all__ = [
     "scalar_correlation",
     "solve",
     "squared_density_correlation",
+    "study",
     "value_correlation",
 ]

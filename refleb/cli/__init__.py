@@ -7,6 +7,7 @@ import click
 from refleb.cli.check import check
 from refleb.cli.joint import joint
 from refleb.cli.solve import solve
+from refleb.cli.study import study
 from refleb.cli.terminal import say
 from refleb.cli.vectors import vectors
 from refleb.cli.verify import verify
@@ -16,7 +17,9 @@ BAD_INPUT = 2
 INTERRUPTED = 130
 
 
-@click.group(commands=[check, vectors, joint, solve, verify], context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    commands=[check, vectors, joint, solve, study, verify], context_settings={"help_option_names": ["-h", "--help"]}
+)
 @click.version_option(package_name="refleb", message="refleb %(version)s")
 def refleb() -> None:
     """Lebesgue quadratures and their joint distributions, to any number of digits.

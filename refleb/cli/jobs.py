@@ -1,6 +1,8 @@
 """The local processes behind --jobs."""
 
+import os
 import signal
+import threading
 from collections.abc import Iterator
 from concurrent.futures import Executor, Future
 from contextlib import contextmanager
@@ -24,9 +26,9 @@ def processes(jobs: int | None) -> Iterator[Executor | None]:
             return future
 
     others = set(multiprocessing.active_children())
-    # Forking a process that has threads can deadlock. Workers leave Ctrl-C to this process.
+    # Forking a process that has threads can deadlock.
     context = multiprocessing.get_context("spawn")
-    pool = Pool(jobs, context, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN))
+    pool = Pool(jobs, context, initializer=_start_worker)
     try:
         yield pool
     except BaseException:
@@ -37,3 +39,16 @@ def processes(jobs: int | None) -> Iterator[Executor | None]:
         raise
     finally:
         pool.shutdown()
+
+
+def _start_worker() -> None:
+    """A worker leaves Ctrl-C to its parent, and does not outlive a parent that is killed."""
+    import multiprocessing
+
+    def follow_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=follow_parent, daemon=True).start()

@@ -1,0 +1,229 @@
+"""`refleb study`: how many digits a fixed arithmetic loses, against the proved truth."""
+
+from __future__ import annotations
+
+import os
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+from click.core import ParameterSource
+
+from refleb.cli import options
+from refleb.cli.files import read_bytes, write_figure, write_text
+from refleb.cli.jobs import processes
+from refleb.cli.table_options import refuse_table_options, table_options
+from refleb.cli.terminal import say, working
+from refleb.errors import InputError, quoted
+from refleb.limits import MAX_DIGITS, MAX_N
+
+if TYPE_CHECKING:
+    from refleb.studies.result import Study
+
+_RANGE = re.compile(r"([0-9]{1,9})(?::([0-9]{1,9})(?::([0-9]{1,9}))?)?")
+_SHOWING = {"source", "wanted_digits", "relative", "output_format", "output", "plot"}
+
+
+def _whole_numbers(text: str, most: int) -> range:
+    match = _RANGE.fullmatch(text.strip())
+    first, last, step = (int(match[1]), int(match[2] or match[1]), int(match[3] or 1)) if match else (0, 0, 0)
+    if not (1 <= first <= last <= most and step):
+        raise click.BadParameter(f"{quoted(text)} is not a number from 1 to {most:,}, or a range FIRST:LAST[:STEP].")
+    return range(first, last + 1, step)
+
+
+def _sizes(_context: click.Context, _option: click.Parameter, texts: tuple[str, ...]) -> list[int] | None:
+    return [n for text in texts for part in text.split(",") for n in _whole_numbers(part, MAX_N)] or None
+
+
+def _precisions(_context: click.Context, _option: click.Parameter, texts: tuple[str, ...]) -> list[str | int]:
+    found: list[str | int] = []
+    for part in ",".join(texts).split(","):
+        found += [part.strip()] if part.strip()[:1].isalpha() else _whole_numbers(part, MAX_DIGITS)
+    return found
+
+
+def _names(_context: click.Context, _option: click.Parameter, texts: tuple[str, ...]) -> list[str] | None:
+    """A comma before a number belongs to the parameters, as in jacobi:1,2."""
+    return [name.strip() for text in texts for name in re.split(r",(?=\s*[A-Za-z])", text)] or None
+
+
+@click.command(short_help="Digits lost in float64 and other arithmetics, against n.")
+@click.argument("source", required=False)
+@click.option("--density", metavar="EXPR", help="Study this density instead of a SOURCE.")
+@click.option("--interval", metavar="A,B", help="The interval of --density, such as 0,inf.")
+@click.option(
+    "-f",
+    multiple=True,
+    metavar="COL|EXPR",
+    help="A process: a table's column, or else an expression in x (default: x). Repeat it for V and P.",
+)
+@table_options
+@click.option("-n", multiple=True, callback=_sizes, metavar="LIST", help="Such as 5,10,20:100:20. Default: 2 to 64.")
+@click.option(
+    "--basis",
+    multiple=True,
+    callback=_names,
+    metavar="LIST",
+    help="Bases, placed on the data, such as monomial,legendre,jacobi:1,2. raw is the powers of x itself.",
+)
+@click.option(
+    "--method", multiple=True, callback=_names, metavar="LIST", help="moments, arnoldi. Default: all that apply."
+)
+@click.option(
+    "--precision",
+    multiple=True,
+    default=["float32,float64"],
+    show_default=True,
+    callback=_precisions,
+    metavar="LIST",
+    help="Working precisions: float32, float64, numbers of digits, or ranges of them.",
+)
+@click.option(
+    "--wanted-digits",
+    type=int,
+    default=6,
+    show_default=True,
+    metavar="D",
+    help="The correct digits that count as good.",
+)
+@click.option("--relative", is_flag=True, help="Want those digits in each node and weight, however small.")
+@click.option("--search", is_flag=True, help="Measure the working digits that each n needs. Slow above n = 40.")
+@click.option(
+    "--save",
+    type=click.Path(dir_okay=False, path_type=Path),
+    callback=options.in_existing_folder,
+    metavar="FILE",
+    help="Keep each point in this study file as it finishes, and reuse the points that it holds.",
+)
+@click.option("--jobs", type=click.IntRange(1, 256), metavar="J", help="Run the points in J processes.")
+@click.option(
+    "--format",
+    "output_format",
+    type=click.Choice(["table", "json", "csv"]),
+    default="table",
+    show_default=True,
+    help="json is the study file, so with -o it acts as --save; csv has a row for each point.",
+)
+@options.output
+@options.plot
+@click.pass_context
+def study(
+    context: click.Context,
+    /,
+    source: str | None,
+    density: str | None,
+    interval: str | None,
+    f: tuple[str, ...],
+    table: dict[str, Any],
+    save: Path | None,
+    jobs: int | None,
+    output_format: str,
+    output: Path | None,
+    plot: Path | None,
+    **sweep: Any,
+) -> None:
+    """Sweep n, basis, method and working precision, and count correct digits against the proved truth.
+
+    SOURCE is a CSV table, a case document, a saved study to show again, or a measure: uniform, legendre, chebyshev,
+    chebyshev-u, jacobi:A,B, beta:A,B, laguerre[:A], hermite, half-hermite or log.
+
+    \b
+    Examples:
+      refleb study uniform
+      refleb study uniform -f "step(x)" -n 2:24:2 --plot step.png
+      refleb study weather.csv -x date -f temp_max -n 10:100:10 --save weather.json
+    """
+    from refleb.studies import sweep as sweeps
+
+    if (source is None) == (density is None):
+        raise click.UsageError("Give either a SOURCE, such as uniform or a file, or --density.")
+    if (density is None) != (interval is None):
+        raise click.UsageError("--density and --interval go together.")
+    saving_output = save is None and output_format == "json" and output is not None and _may_hold_study(output)
+    if saving_output:
+        save = output
+    elif output is not None:
+        _protect(output, save)
+    if plot is not None:
+        _protect(plot, save)
+        if output is not None and output.resolve() == plot.resolve():
+            raise click.UsageError("-o and --plot name the same file; give each its own.")
+    try:
+        with working(), processes(jobs) as executor:
+            subject, expressions, title = _subject(source, density, interval, f, table)
+            if isinstance(subject, bytes):
+                result, saving_output = _saved(context, subject, sweep), False
+                if output is not None:
+                    _protect(output, None)
+            else:
+                result = sweeps.study(subject, expressions, save=save, title=title, executor=executor, **sweep)
+    except KeyboardInterrupt:
+        kept = f"finished points are in {str(save)!r}, and the same command resumes" if save else "--save keeps points"
+        say("interrupted", kept)
+        raise
+    text = (
+        f"{result}\n" if output_format == "table" else result.to_csv() if output_format == "csv" else result.to_json()
+    )
+    try:
+        if not saving_output:
+            write_text(text, output)
+    finally:  # A reader that closes its pipe early, such as head, still wants the figure.
+        if plot is not None:
+            write_figure(result.plot(), plot)
+
+
+def _may_hold_study(path: Path) -> bool:
+    return path.is_file() or not path.exists()
+
+
+def _protect(path: Path, save: Path | None) -> None:
+    """Finished points may have taken hours, so no other output replaces them."""
+    start = b""
+    if path.is_file() and os.access(path, os.R_OK):
+        with path.open("rb") as stream:
+            start = stream.read(1000)
+    if b'"refleb-study/' in start or (save is not None and os.path.realpath(save) == os.path.realpath(path)):
+        raise InputError(f"{str(path)!r} is a study file, and this output would replace it; name another file")
+
+
+def _subject(
+    source: str | None, density: str | None, interval: str | None, f: tuple[str, ...], table: dict[str, Any]
+) -> tuple[Any, tuple[str, ...] | None, str | None]:
+    """What to study, or the bytes of a saved study; the expressions on it; and its title."""
+    from refleb.cli.table_case import table_case
+    from refleb.documents.json_text import parse_json
+    from refleb.measures.density import Density
+    from refleb.studies.document import is_study
+    from refleb.studies.named import MEASURES, is_named
+
+    if source is None or is_named(source):
+        refuse_table_options()
+        return source or Density(density, str(interval).split(",")), f or None, None
+    if source != "-" and not os.path.exists(source):
+        raise InputError(f"{quoted(source)} is neither a file nor a measure; the measures are {', '.join(MEASURES)}")
+    data, title = read_bytes(source), "standard input" if source == "-" else Path(source).name
+    if data.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{"):
+        refuse_table_options()
+        if f:
+            raise click.UsageError("A document has its own processes; leave out -f.")
+        document = parse_json(data)
+        return data if is_study(document) else document, None, title
+    if not f:
+        raise click.UsageError("Missing option '-f': the column of a process.")
+    case = table_case(data, f=f, n=None, christoffel=False, rho=None, **table)
+    return case, None, f"{title}, x = {', '.join(table['x']) or 'the row number'}"
+
+
+def _saved(context: click.Context, data: bytes, sweep: dict[str, Any]) -> Study:
+    from refleb.studies.document import read_study
+    from refleb.studies.result import Study, goal_of
+
+    for option in context.command.params:
+        if option.name not in _SHOWING and context.get_parameter_source(str(option.name)) != ParameterSource.DEFAULT:
+            raise click.UsageError(
+                f"A saved study is only shown, so {option.opts[0]} does not apply. "
+                "To extend it, give its data as SOURCE and the study as --save."
+            )
+    return Study(*read_study(data), goal_of(sweep["wanted_digits"], sweep["relative"]))

@@ -1,0 +1,49 @@
+"""The options that say how a table becomes a measure, for every command that reads one."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+import click
+
+# By the name of the keyword of `table_case` that each one fills.
+_OPTIONS = {
+    "x": click.option(
+        "-x",
+        multiple=True,
+        metavar="COL",
+        help="The column of x: numbers or ISO dates. Default: the row number. Repeat it for attribute vectors (23).",
+    ),
+    "w": click.option("-w", metavar="COL", help="The column of weights. Default: 1 for each row."),
+    "constant": click.option(
+        "--no-constant",
+        "constant",
+        is_flag=True,
+        callback=lambda _context, _option, given: not given,
+        help="With several -x, do not add the constant attribute.",
+    ),
+}
+
+
+def table_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds the options, and passes them on together as `table`."""
+
+    @wraps(command)
+    def gathered(*arguments: Any, **given: Any) -> None:
+        table = {name: given.pop(name) for name in _OPTIONS}
+        if not table["constant"] and len(table["x"]) < 2:
+            raise click.UsageError("--no-constant applies to attribute vectors, so it needs at least two -x.")
+        command(*arguments, table=table, **given)
+
+    decorated: Callable[..., None] = gathered
+    for option in reversed(_OPTIONS.values()):
+        decorated = option(decorated)
+    return decorated
+
+
+def refuse_table_options() -> None:
+    """For input that is not a table."""
+    context = click.get_current_context()
+    for option in context.command.params:
+        if option.name in _OPTIONS and context.get_parameter_source(option.name) != click.core.ParameterSource.DEFAULT:
+            raise click.UsageError(f"{option.opts[0]} applies only to a table.")

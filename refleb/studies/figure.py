@@ -1,0 +1,98 @@
+"""The figure of a study: digits and conditioning against n."""
+
+from __future__ import annotations
+
+import math
+import textwrap
+from collections.abc import Callable, Sequence
+from itertools import cycle
+from typing import TYPE_CHECKING, Any
+
+from refleb.plots.figures import new_figure, plain
+from refleb.studies.points import Point, precision_name
+from refleb.studies.verdicts import Goal, grouped, series
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers.
+COLOURS = ("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_STROKES = (("-", "o"), ("--", "s"), (":", "^"), ("-.", "D"), ("-", "v"), ("--", "P"))
+_GREY = "#555555"
+
+
+def study_figure(title: str, points: Sequence[Point], goal: Goal) -> Figure:
+    lines = series(points)
+    swept = [point for line in lines for point in line]
+    colours = dict(zip(dict.fromkeys(point._route for point in swept), cycle(COLOURS)))
+    precisions = sorted({p.precision: p.working_digits for p in swept}.items(), key=lambda pair: -pair[1])
+    strokes = dict(zip((precision for precision, _ in precisions), cycle(_STROKES)))
+    figure = new_figure(10.5, 6.4)
+    overall, small, sums, conditioning = figure.subplots(2, 2, sharex=True).flat
+    tables = ", V and P" if any("value" in point.digits for point in swept) else ""
+    panels: list[tuple[Axes, str, Callable[[Point], float]]] = [
+        (overall, f"Nodes{', ' if tables else ' and '}weights{tables}: error over the largest", Point.correct_digits),
+        (small, "Each weight: error over its own size", lambda point: point.digits["weights_relative"]),
+        (sums, "Residuals of the identities", lambda point: min(point.identities.values())),
+    ]
+    top = max((digits for _, digits in precisions), default=1)
+    for axes, heading, digits_of in panels:
+        for line in lines:
+            dashes, marker = strokes[line[0].precision]
+            draw_digits(axes, line, digits_of, color=colours[line[0]._route], linestyle=dashes, marker=marker)
+        axes.axhline(goal.digits, color=_GREY, linewidth=0.8, linestyle=(0, (6, 3)), zorder=1)
+        axes.set_ylim(-0.05 * top, 1.05 * max(top, goal.digits))
+        dress(axes, heading, "correct digits")
+    for route, own in grouped(swept, lambda point: point._route).items():
+        _draw_by_n(conditioning, own, lambda point: point.log10_condition, color=colours[route], marker="o")
+    _draw_by_n(
+        conditioning, swept, _closeness, color=_GREY, marker="*", linestyle=":", label="largest node / least gap"
+    )
+    dress(conditioning, "Condition number of G, and closeness of nodes", "log₁₀")
+    if conditioning.get_legend_handles_labels()[0]:
+        conditioning.legend(frameon=False, fontsize=9, loc="upper left")
+    for axes in (sums, conditioning):
+        axes.set_xlabel("n")
+        axes.locator_params(axis="x", integer=True, min_n_ticks=1)
+    keys = [key(plain(route), color=colour, linewidth=3) for route, colour in colours.items()]
+    keys += [key(precision_name(each), linestyle=dashes, marker=marker) for each, (dashes, marker) in strokes.items()]
+    keys += [key("breakdown", marker="x", linestyle="none")] * any(point.status == "breakdown" for point in swept)
+    keys += [key(f"{goal.digits} digits wanted", linewidth=0.8, linestyle=(0, (6, 3)))]
+    figure.legend(handles=keys, loc="outside right center", frameon=False, fontsize=9)
+    truths = " and ".join(sorted({point.truth for point in swept if point.truth})) or "none"
+    figure.suptitle(plain(f"{textwrap.shorten(title, 90, placeholder=' …')}  (truth: {truths})"))
+    return figure
+
+
+def draw_digits(axes: Axes, line: Sequence[Point], digits_of: Callable[[Point], float], **style: Any) -> None:
+    """No digits are drawn as 0, and a breakdown as a cross there."""
+    heights = [max(digits_of(point), 0) if point.status == "ok" else math.nan for point in line]
+    axes.plot([point.n for point in line], heights, **{"markersize": 3.5, "linewidth": 1.4, **style})
+    broken = [point.n for point in line if point.status == "breakdown"]
+    axes.plot(broken, [0] * len(broken), color=style.get("color"), linestyle="none", marker="x", markersize=5)
+
+
+def dress(axes: Axes, heading: str, quantity: str) -> None:
+    axes.set_title(heading, fontsize=10.5, loc="left")
+    axes.set_ylabel(quantity)
+    axes.grid(color="#e6e6e6", linewidth=0.6)
+    axes.set_axisbelow(True)
+    axes.spines[["top", "right"]].set_visible(False)
+
+
+def key(label: str, **style: Any) -> Any:
+    """An entry for a legend."""
+    from matplotlib.lines import Line2D
+
+    return Line2D([], [], label=label, **{"color": _GREY, "markersize": 4.5, **style})
+
+
+def _closeness(point: Point) -> float | None:
+    return None if point.log10_relative_gap is None else -point.log10_relative_gap
+
+
+def _draw_by_n(axes: Axes, points: Sequence[Point], height: Callable[[Point], float | None], **style: Any) -> None:
+    known = {point.n: value for point in points if (value := height(point)) is not None}
+    if known:
+        axes.plot(sorted(known), [known[n] for n in sorted(known)], markersize=3.5, linewidth=1.4, **style)

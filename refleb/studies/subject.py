@@ -1,0 +1,103 @@
+"""What is studied: a measure with its processes, and a fingerprint of their exact numbers."""
+
+import hashlib
+from collections.abc import Iterator, Mapping
+from dataclasses import fields
+from fractions import Fraction
+from typing import Any
+
+from refleb.bases import Basis
+from refleb.documents.case import Case, Process
+from refleb.documents.reader import read_case
+from refleb.errors import InputError, quoted
+from refleb.exact.column import Column
+from refleb.expressions import is_expression, read_expression
+from refleb.expressions.tree import Node
+from refleb.measures import Moments, Samples
+from refleb.measures.density import Density
+from refleb.measures.measure import Measure
+from refleb.studies.named import named_density
+
+
+def read_subject(source: Any, processes: Any) -> tuple[Case, str]:
+    """The case that a name, a measure or a case document describes, and a title for it."""
+    if isinstance(source, dict | Case):
+        if processes is not None:
+            raise InputError("a case document has its own processes; give no others")
+        case = source if isinstance(source, Case) else read_case(source)
+        return case, repr(case.measure).strip("<>")
+    if not isinstance(source, str | Measure):
+        raise InputError(f"cannot study {quoted(source)}; give a measure, its name, or a case document")
+    measure = Density(*named_density(source)) if isinstance(source, str) else source
+    title = source if isinstance(source, str) else repr(source).strip("<>")
+    return Case(None, measure, _processes(processes)), title
+
+
+def _processes(given: Any) -> tuple[Process, ...]:
+    if given is None or is_expression(given):
+        given = ["x" if given is None else given]
+    if isinstance(given, list | tuple) and all(map(is_expression, given)):
+        given = {str(expression): expression for expression in given}
+    if not isinstance(given, Mapping) or not given:
+        raise InputError("the processes must be expressions, or a mapping from names to processes, as in {'f': values}")
+    return tuple(Process(str(name), _source(process, f"process {name}")) for name, process in given.items())
+
+
+def _source(given: Any, what: str) -> Column | Moments | Node | None:
+    if is_expression(given):
+        return None if isinstance(given, str) and given.strip() == "x" else read_expression(given, what)
+    if callable(given):
+        raise InputError(f"{what} is a Python function, which has no proved truth; give its values or an expression")
+    return given if isinstance(given, Moments) else Column.of(given, what)
+
+
+def attribute_count(measure: Measure) -> int | None:
+    """The n that attribute vectors fix. None for a scalar x."""
+    return len(measure._columns) if isinstance(measure, Samples) and measure._vector else None
+
+
+def require_defined(case: Case, n: int) -> None:
+    """Raise InputError if the measure or a process cannot carry this n. Nothing is solved."""
+    span = case.measure.span(n, None, False)
+    for process in case.processes:
+        if process.source is None:
+            case.measure.coordinate(span)
+        else:
+            case.measure.process(process.source, process.name, span, False)
+
+
+def fingerprint(case: Case) -> str:
+    """SHA-256 of the exact input. Names, and the spelling of numbers, do not count."""
+    digest = hashlib.sha256()
+    for word in _words([case.measure, [process.source for process in case.processes]]):
+        digest.update(word.encode() + b" ")
+    return digest.hexdigest()
+
+
+def _words(item: Any) -> Iterator[str]:
+    if isinstance(item, int | Fraction):
+        yield f"{item.numerator:x}/{item.denominator:x}"
+    elif item is None or isinstance(item, str | float):
+        yield repr(item)
+    else:
+        yield "("
+        for part in _parts(item):
+            yield from _words(part)
+        yield ")"
+
+
+def _parts(item: Any) -> list[Any]:
+    if isinstance(item, Column):
+        return item.fractions()
+    if isinstance(item, Samples):
+        kept = None if isinstance(item._kept, slice) else item._kept.tolist()
+        return ["samples", item._vector, item._columns, item._weights, kept]
+    if isinstance(item, Moments):
+        basis: Basis | None = item._named_basis
+        steps = basis and [basis.center, basis.scale, basis._rational_steps(max(len(item._values) - 1, 0))]
+        return ["moments", item._values, steps]
+    if isinstance(item, Density):
+        return ["density", item._node, item._ends]
+    if isinstance(item, Node):
+        return [getattr(item, field.name) for field in fields(item) if field.compare]
+    return list(item)
