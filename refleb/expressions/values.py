@@ -50,7 +50,7 @@ def _of_branches(node: Node, x: arb) -> Any:
     deciding = enclosure(sign, x)
     if not deciding.is_finite():
         return deciding
-    possible = [positive] * (not deciding <= 0) + [negative] * (not deciding >= 0) + [zero] * (not deciding != 0)
+    possible = [positive] * (not deciding <= 0) + [negative] * (not deciding >= 0) + [zero] * deciding.contains(0)
     values = [enclosure(branch, x) for branch in possible]
     return reduce(arb.union, values) if all(value.is_finite() for value in values) else arb.nan()
 

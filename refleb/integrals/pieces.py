@@ -31,7 +31,7 @@ class Piece(NamedTuple):
 
 
 class Partition:
-    """Pieces with rational ends, and between them slivers as narrow as the precision, which hold the irrational cuts."""
+    """Pieces with rational ends, and slivers as narrow as the precision, which hold the irrational cuts."""
 
     def __init__(self, node: Node, ends: tuple[Node | float, Node | float]) -> None:
         self.pieces: list[Piece] = []
@@ -118,7 +118,7 @@ def _first_branching(node: Node) -> Node | None:
 def _beyond_roots(node: Node) -> Fraction | None:
     """For a polynomial, a power of two above Cauchy's bound on its roots."""
     found = ball_polynomial(node)
-    if found is None or found.degree() < 0 or not found[found.degree()] != 0:
+    if found is None or found.degree() < 0 or found[found.degree()].contains(0):
         return None
     *lower, leading = found.coeffs()
     bound = 1 + sum((abs(each / leading) for each in lower), arb(0))

@@ -93,7 +93,7 @@ def _factored(terms: list[Term], piece: Piece) -> tuple[Fraction, Weight, Node]:
 
 
 def _side(root: Fraction, piece: Piece) -> int:
-    """The sign of x - root. Collecting terms can uncover a root at which nothing was cut, as in 1/(pi*x - pi)."""
+    """The sign of x - root. Collecting terms can uncover a root at which nothing was cut, as in 1/(pi*x + pi)."""
     if piece.low < root < piece.high:
         raise NoClosedForm
     return 1 if root <= piece.low else -1

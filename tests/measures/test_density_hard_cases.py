@@ -72,9 +72,9 @@ def test_an_irrational_step_on_an_infinite_interval_is_proved():
 
 
 def test_a_root_that_only_collecting_terms_uncovers():
-    """∫ |x - 1|^(1/2) over [0, 3] is 2 (1 + 2^(3/2)) / 3. It may be refused, but not given wrongly."""
+    """∫ |x + 1|^(1/2) over [-3, 0] is 2 (1 + 2^(3/2)) / 3. It may be refused, but not given wrongly."""
     try:
-        node = mean("1", (0, 3), "((pi*x - pi)^2)^(1/4)", digits=10).nodes[0]
+        node = mean("1", (-3, 0), "((pi*x + pi)^2)^(1/4)", digits=10).nodes[0]
     except refleb.PrecisionError:
         return
     assert abs(node - mpmath.sqrt(mpmath.pi) * 2 * (1 + mpf(2) ** 1.5) / 9) < 1e-9
@@ -83,7 +83,7 @@ def test_a_root_that_only_collecting_terms_uncovers():
 @pytest.mark.parametrize(
     ("density", "interval", "process", "message"),
     [
-        ("1", (0, 3), "1/(pi*x - pi)^2", "diverge"),
+        ("1", (-3, 0), "1/(pi*x + pi)^2", "diverge"),
         ("1", (0, 3), "(x*exp(x) - exp(x))^-2 * exp(2*x)", "diverge"),
         ("exp(-x^4) + 1e-900", HALF_LINE, "1", "order 0 of the density diverges"),
         ("1/x", ("sin(pi)", 1), "1", "diverge"),
