@@ -1,6 +1,7 @@
 """`refleb joint`: quadratures and joint distributions of the columns of a table."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -8,21 +9,15 @@ from refleb.cli import options
 from refleb.cli.files import read_bytes, write_figure
 from refleb.cli.jobs import processes
 from refleb.cli.output import FORMATS, write_result
+from refleb.cli.table_options import table_options
 from refleb.cli.terminal import working
 
 
 @click.command(short_help="Quadratures and joint distributions of a table's columns.")
 @click.argument("file")
-@click.option(
-    "-x",
-    multiple=True,
-    metavar="COL",
-    help="The column of x: numbers or ISO dates. Default: the row number. Repeat it for attribute vectors (23).",
-)
 @click.option("-f", multiple=True, required=True, metavar="COL", help="The column of a process. Repeat it for more.")
-@click.option("-w", metavar="COL", help="The column of weights. Default: 1 for each row.")
+@table_options
 @click.option("-n", type=int, metavar="N", help="The dimension: polynomials of degree below N. Several -x fix it.")
-@click.option("--no-constant", is_flag=True, help="With several -x, do not add the constant attribute.")
 @click.option("--christoffel", is_flag=True, help="Add the joint (31) of all the processes.")
 @click.option(
     "--rho",
@@ -46,11 +41,9 @@ from refleb.cli.terminal import working
 @options.plot
 def joint(
     file: str,
-    x: tuple[str, ...],
     f: tuple[str, ...],
-    w: str | None,
+    table: dict[str, Any],
     n: int | None,
-    no_constant: bool,
     christoffel: bool,
     rho: str | None,
     digits: int,
@@ -64,7 +57,7 @@ def joint(
 ) -> None:
     """The Lebesgue quadrature of each -f column of FILE, with V (6) and P (10) for every pair of them.
 
-    FILE is CSV with a header line, or - for standard input. Its numbers are read exactly.
+    FILE is a table (CSV and its kin, .xlsx, .npy or .npz), or - for standard input. Its numbers are read exactly.
 
     \b
     Example:
@@ -74,10 +67,8 @@ def joint(
     from refleb.documents.result import result_document
     from refleb.plots.results import document_figure, require_few_processes
 
-    if n is None and len(x) < 2:
+    if n is None and len(table["x"]) < 2:
         raise click.UsageError("Missing option '-n': the dimension, which is the number of nodes.")
-    if no_constant and len(x) < 2:
-        raise click.UsageError("--no-constant applies to attribute vectors, so it needs at least two -x.")
     if rho is not None and len(f) < 2:
         raise click.UsageError("--rho correlates pairs of processes, so it needs at least two -f.")
     if plot is not None:
@@ -86,7 +77,7 @@ def joint(
             raise click.UsageError("-o and --plot name the same file; give each its own.")
     data = read_bytes(file)
     with working(), processes(jobs) as executor:
-        case = table_case(data, x=x, f=f, w=w, n=n, constant=not no_constant, christoffel=christoffel, rho=rho)
+        case = table_case(data, f=f, n=n, christoffel=christoffel, rho=rho, **table)
         space = case.space(
             digits=digits, backend=backend, basis=options.basis_setting(basis), method=method, executor=executor
         )
