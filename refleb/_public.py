@@ -31,6 +31,7 @@ from refleb.measures.moments import Moments
 from refleb.measures.samples import Samples
 from refleb.studies.result import Study
 from refleb.studies.sweep import study
+from refleb.tables import read_table
 
 __all__ = [
     "AccuracyWarning",
@@ -58,6 +59,7 @@ __all__ = [
     "overlaps",
     "probability_correlation",
     "radon_nikodym",
+    "read_table",
     "scalar_correlation",
     "solve",
     "squared_density_correlation",

@@ -108,7 +108,7 @@ class Arithmetic(ABC):
         """A vector as the numbers that users see: mpf, or float."""
 
     def from_balls(self, enclosures: Array) -> Array:
-        """Convert input that is known only as Arb balls. Without balls of its own, an arithmetic takes the midpoints."""
+        """Convert input that is known only as Arb balls. An arithmetic without balls takes the midpoints."""
         parts = (map(int, each.mid().man_exp()) if each != 0 else (0, 0) for each in enclosures)
         return self.column(Column.of([exact_mpf(*part) for part in parts], "an irrational input"))
 

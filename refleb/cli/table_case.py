@@ -2,13 +2,17 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import Any
 
+import numpy as np
+
+from refleb.cli.terminal import say
 from refleb.documents.case import DEFAULT_WANT, NEED_RHO, Case, Process
 from refleb.errors import InputError
 from refleb.exact.column import Column
 from refleb.exact.numbers import to_fraction
 from refleb.measures import Samples
-from refleb.tables import read_columns
+from refleb.tables import read_table
 
 
 def table_case(
@@ -21,10 +25,15 @@ def table_case(
     constant: bool,
     christoffel: bool,
     rho: str | None,
+    **reading: Any,
 ) -> Case:
     polynomial = () if rho is None else _coefficients(rho)
-    columns = read_columns(data, [*x, *f] if w is None else [*x, *f, w])
+    columns = read_table(data, [*x, *f] if w is None else [*x, *f, w], **reading)
     rows = len(columns[f[0]])
+    if reading["drop_missing"]:
+        dropped = columns.dropped
+        places = f": at line or row {', '.join(map(str, dropped[:5]))}{', …' * (len(dropped) > 5)}" if dropped else ""
+        say("warning", f"dropped {len(dropped):,} of {rows + len(dropped):,} rows for a missing value{places}")
     weights = None if w is None else columns[w]
     if len(x) > 1:
         attributes = ([Column.of([1] * rows)] if constant else []) + [columns[name] for name in x]
@@ -33,7 +42,7 @@ def table_case(
             raise InputError(f"{counted} give n = {len(attributes)}, not {n}; leave out -n")
         measure = Samples.from_columns(attributes, weights)
     else:
-        measure = Samples(columns[x[0]] if x else Column.of(list(range(1, rows + 1))), weights)
+        measure = Samples(columns[x[0]] if x else Column.of(np.arange(1, rows + 1)), weights)
     want = DEFAULT_WANT | (NEED_RHO if polynomial else set()) | ({"christoffel"} if christoffel else set())
     return Case(n, measure, tuple(Process(name, columns[name]) for name in f), want, polynomial)
 

@@ -12,7 +12,8 @@ _OPTIONS = {
         "-x",
         multiple=True,
         metavar="COL",
-        help="The column of x: numbers or ISO dates. Default: the row number. Repeat it for attribute vectors (23).",
+        help="The column of x, by name or number: numbers or dates. Default: the row number. "
+        "Repeat it for attribute vectors (23).",
     ),
     "w": click.option("-w", metavar="COL", help="The column of weights. Default: 1 for each row."),
     "constant": click.option(
@@ -22,6 +23,19 @@ _OPTIONS = {
         callback=lambda _context, _option, given: not given,
         help="With several -x, do not add the constant attribute.",
     ),
+    "drop_missing": click.option(
+        "--drop-missing", is_flag=True, help="Drop the rows where a chosen column is empty or NA, and say how many."
+    ),
+    "delimiter": click.option("--delimiter", metavar="MARK", help="One character, tab or space. Default: detected."),
+    "decimal": click.option("--decimal", metavar="point|comma", help="The decimal mark. Default: detected."),
+    "date_order": click.option(
+        "--date-order", metavar="dmy|mdy|ymd|none", help="How to read 01/02/2024. Default: from the whole column."
+    ),
+    "header_line": click.option(
+        "--header-line", type=int, metavar="N", help="The line of the column names, or 0 for none. Default: detected."
+    ),
+    "encoding": click.option("--encoding", metavar="NAME", help="Such as cp850. Default: detected."),
+    "sheet": click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
 }
 
 

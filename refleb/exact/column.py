@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,7 +21,7 @@ _POWERS_OF_TEN = np.array([float(10**k) for k in range(23)])  # All that float64
 _SMALL = 2**62  # Below this, sums and differences of two int64 cannot overflow.
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Column:
     """Row i is mantissas[i] · base^exponents[i] / denominators[i]. The integers are int64 if all fit, else objects."""
 
@@ -78,7 +78,24 @@ class Column:
     def __len__(self) -> int:
         return len(self.mantissas)
 
-    def __getitem__(self, rows: slice | Array) -> Column:
+    def __iter__(self) -> Iterator[Fraction]:
+        return iter(self.fractions())
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        return np.array(self.fractions(), object).astype(dtype or object)
+
+    def __repr__(self) -> str:
+        return f"<Column: {len(self)} exact numbers>"
+
+    @overload
+    def __getitem__(self, rows: int) -> Fraction: ...
+
+    @overload
+    def __getitem__(self, rows: slice | Array) -> Column: ...
+
+    def __getitem__(self, rows: int | slice | Array) -> Fraction | Column:
+        if isinstance(rows, int | np.integer):
+            return self[np.array([rows])].fractions()[0]
         denominators = None if self.denominators is None else self.denominators[rows]
         return Column(self.mantissas[rows], self.exponents[rows], self.base, denominators)
 

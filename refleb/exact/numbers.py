@@ -2,6 +2,7 @@
 
 import numbers
 import re
+from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -13,6 +14,11 @@ from refleb.limits import MAX_EXPONENT, MAX_NUMBER_LENGTH
 
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
 _NOT_FINITE = {"nan", "snan", "inf", "infinity"}
+EPOCH = date(1970, 1, 1)
+SECONDS_PER_DAY = 86_400
+_SECONDS = {"W": 7 * SECONDS_PER_DAY, "D": SECONDS_PER_DAY, "h": 3600, "m": 60, "s": 1} | {
+    unit: Fraction(1, 1000**k) for k, unit in enumerate(("ms", "us", "ns", "ps", "fs", "as"), 1)
+}
 
 
 class Parts(NamedTuple):
@@ -47,6 +53,9 @@ def to_fraction(value: Any, what: str = "the number") -> Fraction:
 def to_parts(value: Any) -> Parts:
     if isinstance(value, str):
         return parse_text(value)
+    if isinstance(value, date | timedelta | np.datetime64 | np.timedelta64):  # NumPy's timedelta is an integer too.
+        days = _days(value)
+        return Parts(days.numerator, 0, days.denominator)
     if isinstance(value, int | np.integer | np.bool_):
         return Parts(int(value))
     if isinstance(value, Decimal):
@@ -62,6 +71,25 @@ def to_parts(value: Any) -> Parts:
     if hasattr(value, "_mpf_") and not callable(value):
         return _binary_parts(value)
     raise NotANumber(f"is {quoted(value)}, which is not a real number; give an integer, a fraction, a float or text")
+
+
+def _days(value: Any) -> Fraction:
+    """A duration in days, or a moment in days since 1970-01-01: in UTC if it has a time zone."""
+    if value != value:
+        raise _not_finite(str(value))
+    if isinstance(value, np.datetime64 | np.timedelta64):
+        unit, step = np.datetime_data(value.dtype)
+        if unit in _SECONDS:
+            return int(value.astype(np.int64)) * step * Fraction(_SECONDS[unit]) / SECONDS_PER_DAY
+        if isinstance(value, np.timedelta64):
+            raise NotANumber(f"is {value}, which is no fixed number of days; give it in days")
+        return _days(value.astype("datetime64[D]"))
+    if isinstance(value, datetime):
+        value = value - datetime(1970, 1, 1, tzinfo=None if value.utcoffset() is None else UTC)
+    elif isinstance(value, date):
+        value = value - EPOCH
+    nanoseconds = (value.seconds * 10**6 + value.microseconds) * 1000 + getattr(value, "nanoseconds", 0)  # pandas
+    return Fraction(value.days) + Fraction(nanoseconds, SECONDS_PER_DAY * 10**9)
 
 
 def parse_text(text: str) -> Parts:

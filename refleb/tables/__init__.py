@@ -1,5 +1,5 @@
-"""Tables of samples, read into exact columns."""
+"""Tables of samples, read into exact columns. docs/tables.md says what is accepted."""
 
-from refleb.tables.csv_reader import read_columns
+from refleb.tables.reader import Table, read_table
 
-__all__ = ["read_columns"]
+__all__ = ["Table", "read_table"]

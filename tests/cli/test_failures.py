@@ -28,7 +28,7 @@ def moments_case(moments, **more):
         ("joint - -x x -f f", TABLE, "'-n'"),
         ("joint - -x x -n 2", TABLE, "'-f'"),
         ("joint - -x x -f bad -n 2", TABLE, "line 3, column 'bad'"),
-        ("joint - -x x -f F -n 2", TABLE, "'x', 'y', 'f'"),
+        ("joint - -x x -f ff -n 2", TABLE, "'x', 'y', 'f'"),
         (f"{JOB} -w w", TABLE, "negative"),
         (f"{JOB} --digits 0", TABLE, "digits"),
         (f"{JOB} --backend abacus", TABLE, "mpmath"),

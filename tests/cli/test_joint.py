@@ -101,3 +101,13 @@ def test_a_table_shows_repeated_nodes(run):
     lines = run("joint - -f f -n 3 --christoffel", "f\n1\n0\n1\n").out.splitlines()
     assert lines[3].split() == ["node", "weight", "multiplicity"]
     assert [Fraction(word) for word in lines[5].split()[1:]] == [1, 2, 2]
+
+
+def test_the_reading_options_reach_the_table(run):
+    clean = run("joint - -x t -f f -n 2", "t,f\n31,1.5\n59,1234\n90,2\n")
+    messy = "Title\nt:f\n01/02/1970:1,5\n02/02/1970:NA\n01/03/1970:1.234\n01/04/1970:2\n"
+    done = run(
+        "joint - -x 1 -f f -n 2 --delimiter : --decimal comma --date-order dmy --header-line 2 --drop-missing", messy
+    )
+    assert (done.status, done.out) == (0, clean.out)
+    assert "dropped 1 of 4 rows for a missing value: at line or row 4" in done.err

@@ -1,0 +1,101 @@
+"""Numbers as people and programs spell them. A decimal mark is settled from evidence, and never guessed."""
+
+import re
+from collections.abc import Iterable
+
+from refleb.errors import quoted
+from refleb.exact.column import Column
+from refleb.exact.numbers import NotANumber, Parts, parse_text
+from refleb.tables.plain import read_plain
+from refleb.tables.raw import RawColumn, StoredNumber
+
+# Full-width forms, dashes that serve as a minus, and the spaces and apostrophes that group digits.
+_ASCII = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.maketrans("−–‐‑\xa0\u202f\u2009’", "----   '")
+_EXPONENT = r"(?:(?:[eEdD]|\*\^|[*×x] ?10\^)(?P<power>[+-]?[0-9]+)|(?P<bare>(?<=[0-9]{4})[+-][0-9]{3}))?"
+_MATHEMATICA_PRECISION = r"(?:`[0-9.]*)?"
+
+
+def _pattern(mark: str, other: str) -> re.Pattern[str]:
+    grouped = rf"[1-9][0-9]{{0,2}}(?P<by>[{other} '_])(?:[0-9]{{2}}(?P=by))*[0-9]{{3}}(?:(?P=by)[0-9]{{3}})*"
+    return re.compile(
+        rf"(?P<sign>[+-]?)(?=[{mark}]?[0-9])(?P<whole>{grouped}|[0-9]*)(?P<mark>[{mark}](?P<decimals>[0-9]*))?"
+        + _MATHEMATICA_PRECISION
+        + _EXPONENT
+    )
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_NAMES = {".": "point", ",": "comma"}
+_IS_PLAIN = {mark: re.compile(rf"[0-9eE+\-\n{mark}]*").fullmatch for mark in ".,"}
+
+
+def standard(cell: str, mark: str) -> str | None:
+    """The cell as `parse_text` reads it, if it is a number with that decimal mark."""
+    if isinstance(cell, StoredNumber):
+        return cell
+    parts = [_standard_decimal(part.strip(), mark) for part in cell.translate(_ASCII).split("/", 1)]
+    if None in parts or re.search(r"/ *0[0-9]|^0[0-9].*/", cell):  # 2024/01 and 01/31 are parts of dates.
+        return None
+    return "/".join(filter(None, parts))
+
+
+def _standard_decimal(text: str, mark: str) -> str | None:
+    match = _PATTERNS[mark].fullmatch(text)
+    # Fortran drops the E of a three-digit exponent. No program groups the digits of a mantissa.
+    if match is None or (match["bare"] and not match["mark"]) or (match["by"] and (match["power"] or match["bare"])):
+        return None
+    whole = match["whole"].replace(match["by"], "") if match["by"] else match["whole"]
+    return f"{match['sign']}{whole}.{match['decimals'] or ''}e{match['power'] or match['bare'] or 0}"
+
+
+def is_number(cell: str) -> bool:
+    return not cell.endswith(",") and any(standard(cell, mark) for mark in ".,")
+
+
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """The mark of the first cell that can be read in only one way."""
+    for cell in cells:
+        if ("." in cell or "," in cell) and not isinstance(cell, StoredNumber):
+            possible = [mark for mark in ".," if standard(cell, mark)]
+            if len(possible) == 1:
+                return possible[0]
+    return None
+
+
+def number_column(column: RawColumn, mark: str | None, point_by_default: bool) -> Column:
+    """Without a mark, 1,234 is refused. So is 1.234, unless a point is the default."""
+    cells = list(column.cells)
+    if mark is None:
+        doubtful = "," if point_by_default else ".,"
+        for index, cell in enumerate(cells):
+            if any(each in cell for each in doubtful) and standard(cell, ".") != standard(cell, ","):
+                raise column.error(
+                    index,
+                    f"{quoted(cell)} may have decimals or thousands, and no other number tells; "
+                    "give --decimal point or --decimal comma",
+                )
+        mark = "."
+    text = "\n".join(cells)
+    if _IS_PLAIN[mark](text) and text.count("\n") == len(cells) - 1:
+        quick = read_plain(text.replace(",", ".").encode(), 0, ",", 1, [0])
+        if quick:
+            return quick[0]
+    return Column.from_parts([_parts(column, index, cell, mark) for index, cell in enumerate(cells)])
+
+
+def _parts(column: RawColumn, index: int, cell: str, mark: str) -> Parts:
+    text = standard(cell, mark)
+    if text is None and standard(cell, "," if mark == "." else "."):
+        raise column.error(
+            index,
+            f"{quoted(cell)} is not a number with a decimal {_NAMES[mark]}, which the column is read with; "
+            "spell all its numbers alike, or give the other --decimal",
+        )
+    if text is None and "/" in cell and re.fullmatch(r"[0-9]+/[0-9]+", cell):
+        raise column.error(
+            index, f"{quoted(cell)} may be a fraction or part of a date; drop the 0, or complete the date"
+        )
+    try:
+        return parse_text(text or cell)
+    except NotANumber as problem:
+        raise column.error(index, f"the cell {str(problem).replace(quoted(text), quoted(cell))}") from None
