@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 COLOURS = ("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _STROKES = (("-", "o"), ("--", "s"), (":", "^"), ("-.", "D"), ("-", "v"), ("--", "P"))
 _GREY = "#555555"
+_WIDEST_LINEAR_RANGE = 100
 
 
 def study_figure(title: str, points: Sequence[Point], goal: Goal) -> Figure:
@@ -50,6 +51,10 @@ def study_figure(title: str, points: Sequence[Point], goal: Goal) -> Figure:
         conditioning, swept, _closeness, color=_GREY, marker="*", linestyle=":", label="largest node / least gap"
     )
     dress(conditioning, "Condition number of G, and closeness of nodes", "log₁₀")
+    if conditioning.get_ylim()[1] > _WIDEST_LINEAR_RANGE:  # One hopeless basis would flatten all the others.
+        conditioning.set_yscale("symlog", linthresh=1, linscale=0.4)
+        conditioning.set_ylim(-1, 2 * conditioning.dataLim.y1)
+        conditioning.yaxis.set_major_formatter("{x:g}")
     if conditioning.get_legend_handles_labels()[0]:
         conditioning.legend(frameon=False, fontsize=9, loc="upper left")
     for axes in (sums, conditioning):

@@ -34,7 +34,7 @@ def working_digits(precision: str | int) -> float:
 
 
 def precision_name(precision: str | int) -> str:
-    return precision if isinstance(precision, str) else f"{precision} digits"
+    return precision if isinstance(precision, str) else f"{precision} digit{'s' * (precision > 1)}"
 
 
 @dataclass(frozen=True)

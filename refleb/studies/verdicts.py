@@ -72,7 +72,9 @@ class Goal:
             # Rounding in G, over the gap that fixes the eigenvectors. A weight is the square of a component.
             lost = (first.log10_scaled_condition or 0) - min(first.log10_relative_gap or 0, 0)
             lost -= (first.log10_weight_ratio or 0) / 2 if self.relative else 0
-            lost, how = max(lost, *(point.working_digits - 1 for point in points)), "predicted"
+            # A breakdown may come from the range of a float, so only a result shows how much was lost at least.
+            seen = [point.working_digits - 1 for point in points if point.status == "ok"]
+            lost, how = max([lost, *seen]), "predicted"
         digits = max(math.ceil(self.digits + lost), failing + 1)
         return Need(min(digits, passing or digits), how)
 

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import os
+import runpy
 import shutil
 import threading
 from collections import deque
@@ -166,3 +167,10 @@ def test_bad_input_is_refused_before_a_file_is_made(tmp_path, settings, message)
     with pytest.raises(refleb.InputError, match=message):
         study(**settings, save=tmp_path / "study.json")
     assert list(tmp_path.iterdir()) == []
+
+
+def test_the_script_of_the_published_study_still_reads_its_subjects(pytestconfig):
+    script = runpy.run_path(str(pytestconfig.rootpath / "papers/scripts/digits_lost.py"))
+    for _, _, measure, processes, bases in script["subjects"]():
+        points = refleb.study(measure, processes, n=2, basis=bases, precision="float64").points
+        assert all(point.correct_digits() > 9 for point in points)
