@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from flint import arb, arb_mat
+from flint import arb_mat
 
 import refleb
 from refleb.backends.flint import balls
@@ -110,10 +110,7 @@ def _kernel(rho: refleb.DensityMatrix, stage: Stage) -> Array:
 
 def _balls(values: Values) -> Array:
     assert values.radii is not None
-    pairs = zip(values.values.flat, values.radii.flat, strict=True)
-    return balls.from_iterable(
-        (arb(value) + balls.plus_or_minus(arb(radius)) for value, radius in pairs), *values.shape
-    )
+    return balls.around(values.values, values.radii)
 
 
 def _in_balls(exact: Problem) -> Problem:

@@ -4,8 +4,6 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from flint import arb
-
 from refleb.backends.flint import balls
 from refleb.conjectures.quantities import Quantity
 from refleb.conjectures.relations import Entry, Truth, Undecided, weakest
@@ -26,8 +24,7 @@ class Discarded(BaseException):
 def _enclosed(values: Values) -> Quantity:
     if values.radii is None:
         raise Undecided("a result has no proved enclosure")
-    pairs = zip(values.values.flat, values.radii.flat, strict=True)
-    return Quantity(balls.from_iterable((arb(mid) + balls.plus_or_minus(arb(r)) for mid, r in pairs), *values.shape))
+    return Quantity(balls.around(values.values, values.radii))
 
 
 class Process:

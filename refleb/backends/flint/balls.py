@@ -96,6 +96,12 @@ def plus_or_minus(radius: arb) -> arb:
     return arb(0, radius.abs_upper())
 
 
+def around(values: Array, radii: Array) -> Array:
+    """Balls from a result's mpf values and radii."""
+    pairs = zip(values.flat, radii.flat, strict=True)
+    return from_iterable((arb(value) + plus_or_minus(arb(radius)) for value, radius in pairs), *values.shape)
+
+
 def approx_log_size(number: arb) -> float:
     """log2 of the midpoint's size, whatever its exponent."""
     mantissa, exponent = number.mid().man_exp()
