@@ -204,7 +204,7 @@ def _subject(
     if source != "-" and not os.path.exists(source):
         raise InputError(f"{quoted(source)} is neither a file nor a measure; the measures are {', '.join(MEASURES)}")
     data, title = read_bytes(source), "standard input" if source == "-" else Path(source).name
-    if data.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{"):
+    if re.match(rb"[\s\0\xef\xbb\xbf\xfe\xff]*\{", data):  # JSON, in any Unicode encoding.
         refuse_table_options()
         if f:
             raise click.UsageError("A document has its own processes; leave out -f.")
