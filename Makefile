@@ -11,6 +11,7 @@ demo: $(VENV)/.has-plot
 	@echo "The figure is in demo.png."
 
 test: $(VENV)/.has-test
+	$(BIN)/python -m compileall -q refleb
 	$(BIN)/python -m pytest -n 2
 
 lint: $(VENV)/.has-dev

@@ -8,10 +8,12 @@ from pathlib import Path
 
 import pytest
 
+import refleb
 from refleb.cli import main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAPERS = sorted((ROOT / "papers").rglob("*.md"))
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 
@@ -50,11 +52,16 @@ def test_examples_run(page, tmp_path, monkeypatch, capsys):
             output = capsys.readouterr().out
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES + PAPERS, ids=lambda page: page.name)
 def test_links_lead_to_files(page):
     prose = re.sub(r"`[^`]*`", "", BLOCK.sub("", page.read_text(encoding="utf-8")))
     targets = re.findall(r"(?<![\w^])\[[^\]]*\]\(([^)#:\s]+)(?:#[^)]*)?\)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_every_public_name_is_in_the_api_page():
+    page = (ROOT / "docs" / "python-api.md").read_text(encoding="utf-8")
+    assert [name for name in refleb.__all__ if not re.search(rf"`(refleb\.)?{name}\b", page)] == []
 
 
 def test_the_weather_script_finds_the_first_node(capsys):
