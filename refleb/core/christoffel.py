@@ -16,7 +16,7 @@ from refleb.core.targets import Target
 from refleb.core.values import Values
 from refleb.errors import InputError
 from refleb.exact.column import Array
-from refleb.limits import MAX_TABLE_CELLS
+from refleb.limits import require_table_fits
 from refleb.measures.samples import Samples
 
 _NUMBERS_PER_CHUNK = 2**18
@@ -90,14 +90,6 @@ def christoffel_joint(*quadratures: Quadrature) -> Joint:
 
     table = space._evaluate(formula, Target(f"entries of the {TITLES['christoffel']}"), quadratures)
     return Joint(table, "christoffel", quadratures)
-
-
-def require_table_fits(shape: Sequence[int]) -> None:
-    if len(shape) > 32 or math.prod(shape) > MAX_TABLE_CELLS:
-        raise InputError(
-            f"a Christoffel table of {len(shape)} processes with up to {max(shape)} nodes each is above the limit of "
-            f"{MAX_TABLE_CELLS:,} cells and 32 axes; lower n, or use fewer processes"
-        )
 
 
 def _expectations(stage: Stage, f: Quadrature, directions: Array) -> Array:

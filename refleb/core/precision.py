@@ -9,6 +9,7 @@ import numpy as np
 
 from refleb.backends.enclosure import BITS_PER_DIGIT, Enclosure
 from refleb.backends.interface import Backend, Unresolved
+from refleb.core.foresight import approx_gram_loss
 from refleb.core.frames import IllConditioned
 from refleb.core.stage import Stage
 from refleb.core.targets import Target
@@ -20,6 +21,7 @@ Formula = Callable[[Stage], Sequence[Array]]
 
 _FIRST_MARGIN_BITS = 72
 _LATER_MARGIN_BITS = 40
+_FORESIGHT_MARGIN = 1.125
 _LEVELS_KEPT = 4
 _WARN_BELOW_DIGITS = 10
 _REMEDY = "use a multiprecision backend without a fixed precision, such as the default"
@@ -50,13 +52,23 @@ class Solver:
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state, _lock=threading.RLock())
 
-    def resolve(self, formula: Formula, targets: Sequence[Target], guarantee: str, least_bits: int = 0) -> Resolved:
+    def resolve(
+        self,
+        formula: Formula,
+        targets: Sequence[Target],
+        guarantee: str,
+        least_bits: int = 0,
+        spread: Callable[[], float] = float,
+    ) -> Resolved:
+        """`spread` estimates, in bits, how far apart in size the results lie. It is asked only if they prove hard."""
         with self._lock:
             if self.backend.fixed_digits is not None:
                 return self._resolve_fixed(formula, targets)
-            return self._resolve_rising(formula, targets, guarantee == "proved", least_bits)
+            return self._resolve_rising(formula, targets, guarantee == "proved", least_bits, spread)
 
-    def _resolve_rising(self, formula: Formula, targets: Sequence[Target], rigorous: bool, least_bits: int) -> Resolved:
+    def _resolve_rising(
+        self, formula: Formula, targets: Sequence[Target], rigorous: bool, least_bits: int, spread: Callable[[], float]
+    ) -> Resolved:
         # Three more digits than asked leave room to round both the number and its radius to decimals.
         wanted = (self.digits + 3) * BITS_PER_DIGIT + 1
         first = _whole_words(wanted + _FIRST_MARGIN_BITS)
@@ -75,6 +87,11 @@ class Solver:
                 if self._guard_bits >= most_guard:
                     raise self._out_of_precision(0, str(failure)) from None
                 needed = 2 * self._guard_bits + 64 if failure.lost_bits is None else failure.lost_bits + 32
+                if failure.lost_bits is None and self._method != "arnoldi":
+                    foreseen = approx_gram_loss(self.measure, self.span)
+                    if foreseen > limit:
+                        raise self._hopeless("a few values of x, or a few weights, dwarf the rest", foreseen) from None
+                    needed = max(needed, _FORESIGHT_MARGIN * foreseen)
                 self._guard_bits = min(_whole_words(needed), most_guard)
                 self._stages.clear()
                 continue
@@ -96,6 +113,8 @@ class Solver:
                     questions_before, doubt_before = questions, doubt
                     correct, reason = -math.inf, "a tie or a zero is still in doubt"
             reached = max(reached, correct)
+            if not reached and bits >= 8 * first and (foreseen := spread()) > limit:
+                raise self._hopeless("a few values of the process dwarf the rest", foreseen)
             if bits >= most:
                 raise self._out_of_precision(reached, reason)
             bits = _whole_words(bits + wanted - correct + _LATER_MARGIN_BITS if correct > 0 else 2 * bits)
@@ -139,6 +158,13 @@ class Solver:
         if not self._measure_checked:
             self.measure.explain_breakdown(self.span)
             self._measure_checked = True
+
+    def _hopeless(self, cause: str, bits: float) -> PrecisionError:
+        return PrecisionError(
+            f"only 0 of {self.digits} digits can be reached within the limit of {self._max_working_digits:,} working "
+            f"digits: {cause}, which takes about {round(bits / BITS_PER_DIGIT, -1):,.0f} or more; "
+            "correct or remove those rows, or raise max_working_digits"
+        )
 
     def _out_of_precision(self, reached_bits: float, reason: str) -> PrecisionError:
         reached = min(int(reached_bits / BITS_PER_DIGIT), self.digits - 1)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from refleb.backends.interface import Eigensystem, Unresolved
+from refleb.core.foresight import approx_node_spread
 from refleb.core.spectrum import canonical_vectors, group_by_gaps, merge
 from refleb.core.stage import Stage
 from refleb.core.targets import Target
@@ -60,7 +61,8 @@ class Quadrature:
             Target(f"weights of {name}", each=True, nonzero=self._count("nonzero_weights")),
             Target(f"multiplicities of {name}"),
         ]
-        found = space._solver.resolve(formula, targets, self.guarantee, via._bits if via else 0)
+        spread = partial(approx_node_spread, space.measure, space._span, process)
+        found = space._solver.resolve(formula, targets, self.guarantee, via._bits if via else 0, spread)
         self.digits, self._bits = found.digits, found.bits
         self._nodes, self._weights, counts = (Values(each, found.digits, self.guarantee) for each in found.enclosures)
         self._multiplicities = [round(float(count)) for count in counts._enclosure.text(15)[0]]

@@ -55,6 +55,11 @@ class Column:
         return Column.from_parts(parts)
 
     @staticmethod
+    def from_fractions(values: Iterable[Fraction]) -> Column:
+        """Computed values, to which the limits on input do not apply."""
+        return Column.from_parts([Parts(value.numerator, 0, value.denominator) for value in values])
+
+    @staticmethod
     def from_parts(parts: Sequence[Parts]) -> Column:
         whole = all(part.denominator == 1 for part in parts)
         return Column(
@@ -66,7 +71,7 @@ class Column:
     @staticmethod
     def concatenate(columns: Sequence[Column]) -> Column:
         if len({column.base for column in columns}) != 1:
-            return Column.of([value for column in columns for value in column.fractions()])
+            return Column.from_fractions(value for column in columns for value in column.fractions())
         whole = all(column.denominators is None for column in columns)
         return Column(
             np.concatenate([column.mantissas for column in columns]),
@@ -109,7 +114,7 @@ class Column:
     def floats(self) -> Array:
         """The nearest float64 of each row: ±inf above its range."""
         result, hard = np.empty(len(self)), np.ones(len(self), bool)
-        if self.denominators is None and len(self):
+        if len(self):
             hard = np.abs(self.mantissas) > 2**53
             mantissas = (np.where(hard, 0, self.mantissas) if hard.any() else self.mantissas).astype(np.float64)
             lowest, highest = int(self.exponents.min()), int(self.exponents.max())
@@ -123,6 +128,11 @@ class Column:
                 hard |= np.abs(self.exponents) > 22
                 powers = _POWERS_OF_TEN[np.minimum(np.abs(self.exponents), 22)]
                 result = np.where(self.exponents < 0, mantissas / powers, mantissas * powers)
+        if self.denominators is not None:
+            divided = self.denominators != 1
+            once = divided & ~hard & (self.exponents == 0) & (self.denominators <= 2**53)
+            result[once] /= self.denominators[once].astype(np.float64)
+            hard |= divided & ~once
         if hard.any():
             result[hard] = [_nearest_float(m, self.base, e, d) for m, e, d in self[hard].triples()]
         return result
@@ -147,13 +157,27 @@ class Column:
         low, high = self.bounds
         if min(abs(low), abs(high)) <= 4 * (high - low):
             return None
-        offset = self[:1].fractions()[0]
+        # Each row is aligned with one short row, and with no other. So a long row lengthens only itself.
+        lengths = bit_lengths(self.mantissas)
+        row = int(np.argmax(lengths <= np.median(lengths) + 64))
+        mantissa, exponent, denominator = next(iter(self[row : row + 1].triples()))
+        exponents = np.minimum(self.exponents, exponent)
+        left = _product(self.mantissas, _powers(self.base, self.exponents - exponents))
+        right = _product(compact_integers([mantissa]), _powers(self.base, exponent - exponents))
+        denominators = self.denominators
+        if denominators is not None:
+            common = np.gcd(denominators, compact_integers([denominator]))
+            extra = compact_integers(compact_integers([denominator]) // common)
+            left, right = _product(left, extra), _product(right, denominators // common)
+            denominators = _product(denominators, extra)
+        return self[row], Column(compact_integers(left - right), exponents, self.base, denominators)
+
+    def approx_log_sizes(self) -> Array:
+        """log2 of each row's size, to within 2, whatever its exponent. -inf for zero."""
+        logs = bit_lengths(self.mantissas) + self.exponents * math.log2(self.base)
         if self.denominators is not None:
-            return offset, Column.of([value - offset for value in self.fractions()])
-        integers, exponent = self.aligned()
-        return offset, Column(
-            compact_integers(integers - integers[0]), np.full(len(self), exponent, np.int32), self.base
-        )
+            logs -= bit_lengths(self.denominators) - 1
+        return np.where(self.mantissas != 0, logs, -math.inf)
 
     def aligned(self) -> tuple[Array, int]:
         """The numerators as integers times one common power of the base: (integers, exponent)."""
@@ -162,21 +186,24 @@ class Column:
         shifts = np.where(nonzero, self.exponents - exponent, 0)
         if not shifts.any():
             return self.mantissas, exponent
-        if self.mantissas.dtype != object and self.base ** int(shifts.max()) < _SMALL:
-            factors = self.base ** shifts.astype(np.int64)
-            if (np.abs(self.mantissas) < _SMALL // factors).all():
-                return self.mantissas * factors, exponent
-        distinct, index = np.unique(shifts, return_inverse=True)
-        factors = np.array([self.base**shift for shift in distinct.tolist()], object)[index]
-        return compact_integers(self.mantissas.astype(object) * factors), exponent
+        return _product(self.mantissas, _powers(self.base, shifts)), exponent
 
     def groups(self) -> tuple[Array, Array]:
         """Exactly equal rows: (the first row of each group, the group of each row)."""
-        keys = self.floats()
-        if not self._floats_tell_rows_apart():
+        _, first, group, sizes = np.unique(self.floats(), return_index=True, return_inverse=True, return_counts=True)
+        # Only rows that share their float with a long row need exact comparison.
+        doubtful = np.zeros(len(first), bool)
+        doubtful[group[~self._told_apart_by_floats()]] = True
+        rows = np.flatnonzero((doubtful & (sizes > 1))[group])
+        if len(rows):
+            triples = list(self[rows].triples())
             labels: dict[Fraction, int] = {}
-            keys = np.array([labels.setdefault(value, len(labels)) for value in self.fractions()])
-        _, first, group = np.unique(keys, return_index=True, return_inverse=True)
+            label_of = {
+                (m, e, d): labels.setdefault(scaled_fraction(m, self.base, e, d), len(labels))
+                for m, e, d in dict.fromkeys(triples)
+            }
+            group[rows] = [len(first) + label_of[triple] for triple in triples]
+            _, first, group = np.unique(group, return_index=True, return_inverse=True)
         return first, group
 
     def residues(self, prime: int) -> Array:
@@ -187,16 +214,18 @@ class Column:
         powers[present] = [pow(self.base, lowest + k, prime) for k in present.tolist()]
         result: Array = (self.mantissas % prime).astype(np.int64) * powers[self.exponents - lowest] % prime
         if self.denominators is not None:
-            result = result * np.array([pow(d, -1, prime) for d in self.denominators.tolist()], np.int64) % prime
+            divisors, index = np.unique((self.denominators % prime).astype(np.int64), return_inverse=True)
+            result = result * np.array([pow(d, -1, prime) for d in divisors.tolist()], np.int64)[index] % prime
         return result
 
     def _divisors(self) -> Array:
         return np.ones(len(self), np.int64) if self.denominators is None else self.denominators
 
-    def _floats_tell_rows_apart(self) -> bool:
+    def _told_apart_by_floats(self) -> Array:
+        """The rows so short that no two different ones have the same float."""
         limit = 2**53 if self.base == 2 else 10**15
-        short = self.denominators is None and np.abs(self.mantissas).max() < limit
-        return bool(short and np.abs(self.exponents).max() < 280)
+        short: Array = (np.abs(self.mantissas) < limit) & (np.abs(self.exponents) < 280) & (self._divisors() == 1)
+        return short
 
 
 def as_sequence(values: Any, what: str) -> list[Any] | Array:
@@ -222,6 +251,28 @@ def compact_integers(integers: Sequence[int] | Array) -> Array:
     array = integers if isinstance(integers, np.ndarray) else np.array(integers, object)
     small = not len(array) or (int(array.min()) > -_SMALL and int(array.max()) < _SMALL)
     return array.astype(np.int64 if small else object)
+
+
+def bit_lengths(integers: Array) -> Array:
+    """At least each integer's bit length, and at most one more."""
+    if integers.dtype == object:
+        return np.fromiter(map(int.bit_length, integers), np.int64, len(integers))
+    result: Array = np.frexp(integers.astype(np.float64))[1]
+    return result
+
+
+def _powers(base: int, exponents: Array) -> Array:
+    """base^k for each k ≥ 0. Each distinct power is computed, and held, once."""
+    present = np.flatnonzero(np.bincount(exponents))
+    powers = compact_integers([base**k for k in present.tolist()])
+    return powers[np.searchsorted(present, exponents)]
+
+
+def _product(left: Array, right: Array) -> Array:
+    """Of integers and positive integers, without overflow."""
+    if object not in (left.dtype, right.dtype) and (np.abs(left) < _SMALL // right).all():
+        return np.asarray(left * right)
+    return compact_integers(left.astype(object, copy=False) * right.astype(object, copy=False))
 
 
 def _nearest_float(mantissa: int, base: int, exponent: int, denominator: int) -> float:

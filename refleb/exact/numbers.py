@@ -1,5 +1,6 @@
 """One number of any accepted type, read exactly."""
 
+import math
 import numbers
 import re
 from datetime import UTC, date, datetime, timedelta
@@ -10,10 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from refleb.errors import InputError, quoted
-from refleb.limits import MAX_EXPONENT, MAX_NUMBER_LENGTH
+from refleb.limits import MAX_EXPONENT, MAX_INTEGER_DIGITS, MAX_NUMBER_LENGTH
 
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
 _NOT_FINITE = {"nan", "snan", "inf", "infinity"}
+_MOST_BITS = math.ceil(MAX_INTEGER_DIGITS * math.log2(10))
 EPOCH = date(1970, 1, 1)
 SECONDS_PER_DAY = 86_400
 _SECONDS = {"W": 7 * SECONDS_PER_DAY, "D": SECONDS_PER_DAY, "h": 3600, "m": 60, "s": 1} | {
@@ -57,7 +59,7 @@ def to_parts(value: Any) -> Parts:
         days = _days(value)
         return Parts(days.numerator, 0, days.denominator)
     if isinstance(value, int | np.integer | np.bool_):
-        return Parts(int(value))
+        return Parts(_within_limit(int(value)))
     if isinstance(value, Decimal):
         return parse_text(str(value))
     if isinstance(value, float | np.floating):
@@ -66,11 +68,17 @@ def to_parts(value: Any) -> Parts:
         numerator, denominator = value.as_integer_ratio()
         return Parts(numerator, 0, denominator)
     if isinstance(value, numbers.Rational):
-        return Parts(int(value.numerator), 0, int(value.denominator))
+        return Parts(_within_limit(int(value.numerator)), 0, _within_limit(int(value.denominator)))
     # Constants such as mpmath.pi have an _mpf_ too, but it depends on the caller's precision.
     if hasattr(value, "_mpf_") and not callable(value):
         return _binary_parts(value)
     raise NotANumber(f"is {quoted(value)}, which is not a real number; give an integer, a fraction, a float or text")
+
+
+def _within_limit(integer: int) -> int:
+    if integer.bit_length() > _MOST_BITS:
+        raise NotANumber(f"has more digits than the limit of {MAX_INTEGER_DIGITS:,}; round it, or rescale the data")
+    return integer
 
 
 def _days(value: Any) -> Fraction:
@@ -125,8 +133,13 @@ def _parse_decimal(part: str, whole_text: str) -> tuple[int, int]:
 
 
 def _integer(digits: str) -> int:
-    """int(digits), without Python's limit on their number."""
-    return int(digits) if len(digits) < 600 else int(Decimal(digits))
+    """int(digits), without Python's limit on their number. Halving them avoids its quadratic time."""
+    if len(digits) < 600:
+        return int(digits)
+    half = len(digits) // 2
+    high, low = abs(_integer(digits[:-half])), _integer(digits[-half:])
+    size: int = high * 10**half + low
+    return -size if digits[0] == "-" else size
 
 
 def _binary_parts(value: Any) -> Parts:
@@ -135,7 +148,7 @@ def _binary_parts(value: Any) -> Parts:
         raise _not_finite(str(value))
     if abs(exponent + bit_count) > 4 * MAX_EXPONENT:
         raise NotANumber(f"has a decimal exponent beyond ±{MAX_EXPONENT:,}; rescale the data")
-    signed = -int(mantissa) if sign else int(mantissa)
+    signed = _within_limit(-int(mantissa) if sign else int(mantissa))
     return Parts(signed << int(exponent)) if exponent >= 0 else Parts(signed, 0, 1 << -int(exponent))
 
 

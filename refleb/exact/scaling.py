@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from refleb.exact.column import Array, Column, compact_integers
+from refleb.exact.column import Array, Column, bit_lengths, compact_integers
 
 _RARE = 0.001  # The share of rows, at each end, that may be set aside to keep the others short.
 _SPARE_BITS = 12
@@ -28,9 +28,10 @@ def scaled_to_integers(column: Column, most_bits: int) -> Scaled:
         for candidate, _ in Counter(column.denominators.tolist()).most_common():
             if (common := math.lcm(denominator, candidate)).bit_length() <= most_bits:
                 denominator = common
-        divisors = column.denominators.astype(object)
-        outliers = denominator % divisors != 0
-        mantissas = np.where(outliers, 0, mantissas.astype(object) * (denominator // divisors))
+        outliers = compact_integers([denominator]) % column.denominators != 0
+        if denominator > 1:
+            mantissas = mantissas.astype(object) * (denominator // column.denominators.astype(object))
+        mantissas = compact_integers(np.where(outliers, 0, mantissas))
     nonzero = mantissas != 0
     if nonzero.any() and (mantissas.dtype == object or most_bits < 64 or np.ptp(column.exponents) > 0):
         lowest_bits = column.exponents * math.log2(column.base)
@@ -44,11 +45,3 @@ def scaled_to_integers(column: Column, most_bits: int) -> Scaled:
     kept = compact_integers(np.where(outliers, 0, mantissas))
     integers, exponent = Column(kept, column.exponents, column.base).aligned()
     return Scaled(integers, Fraction(column.base) ** exponent / denominator, outliers)
-
-
-def bit_lengths(integers: Array) -> Array:
-    """At least each integer's bit length, and at most one more."""
-    if integers.dtype == object:
-        return np.fromiter(map(int.bit_length, integers), np.int64, len(integers))
-    result: Array = np.frexp(integers.astype(np.float64))[1]
-    return result

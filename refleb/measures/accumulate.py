@@ -1,5 +1,6 @@
 """Exact moments of a sample that arrives in chunks."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
@@ -12,7 +13,7 @@ from refleb.bases import numeric
 from refleb.errors import InputError
 from refleb.exact.column import Array, Column
 from refleb.exact.power_sums import PowerSums, power_sums
-from refleb.limits import MAX_N, whole_number
+from refleb.limits import MAX_N, MAX_NUMBER_LENGTH, whole_number
 from refleb.measures.moments import Moments
 from refleb.measures.samples import Samples, working_basis
 from refleb.parallel import require_executor, run_in_order
@@ -38,9 +39,9 @@ def accumulate(
         ends = [min(*ends, *bounds), max(*ends, *bounds)]
     if not totals:
         raise InputError("the chunks hold no sample of positive weight; give at least one")
-    measure = Moments(totals.pop(None))
+    measure = Moments(Column.from_fractions(totals.pop(None)))
     measure._working_basis = working_basis(*ends)
-    return measure, {str(name): Moments(moments) for name, moments in totals.items()}
+    return measure, {str(name): Moments(Column.from_fractions(moments)) for name, moments in totals.items()}
 
 
 def _read(chunks: Iterable[Any]) -> Iterator[Chunk]:
@@ -100,6 +101,11 @@ def _row_by_row(rows: Array, x: Column, columns: list[Column | None], count: int
         terms = terms if column is None else terms * numeric.exactly(column[rows].fractions())
     groups: dict[tuple[int, int], list[int]] = defaultdict(lambda: [0] * count)
     for point, term in zip(x[rows].fractions(), terms, strict=True):
+        if count * max(abs(point.numerator), point.denominator).bit_length() * math.log10(2) > MAX_NUMBER_LENGTH:
+            raise InputError(
+                f"a value of x is so long that the exact moments would be above the limit of {MAX_NUMBER_LENGTH:,} "
+                "digits; round it, or use refleb.Samples, which needs no exact moments"
+            )
         sums, numerator = groups[point.denominator, term.denominator], term.numerator
         for power in range(count):
             sums[power] += numerator

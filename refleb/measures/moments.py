@@ -27,7 +27,7 @@ class MomentProcess(Process):
             exact = numeric.convert_moments(
                 numeric.exactly(self._values.fractions()), self._basis, basis, numeric.exactly
             )
-            return arithmetic.column(Column.of(exact))
+            return arithmetic.column(Column.from_fractions(exact))
         return numeric.convert_moments(arithmetic.column(self._values), self._basis, basis, arithmetic.array)
 
     def matrix(self, arithmetic: Arithmetic, span: Span) -> Array:
@@ -95,7 +95,7 @@ class Moments(Measure):
         for power in range(1, degree + 1):
             moments = numeric.times_x_moments(moments, self._basis, numeric.exactly)
             total += moments[:count] * fraction(exact[power])
-        return MomentProcess(Column.of(total), self._basis)
+        return MomentProcess(Column.from_fractions(total), self._basis)
 
     def coordinate(self, span: Span, *, exact: bool = True) -> Process:
         values = self._values[: 2 * span.n].fractions()
@@ -105,7 +105,9 @@ class Moments(Measure):
                 f"measure has {len(values)}; give one more" + (f", or use n ≤ {span.n - 1}" if span.n > 1 else "")
             )
         padded = numeric.exactly([*values, 0][: 2 * span.n])
-        return MomentProcess(Column.of(numeric.times_x_moments(padded, self._basis, numeric.exactly)), self._basis)
+        return MomentProcess(
+            Column.from_fractions(numeric.times_x_moments(padded, self._basis, numeric.exactly)), self._basis
+        )
 
     def matrices(self, arithmetic: Arithmetic, span: Span, processes: Sequence[Process | None]) -> list[Array]:
         return [self._moments_of(process, span).matrix(arithmetic, span) for process in processes]
