@@ -1,6 +1,7 @@
 """Every deliberate failure, and the one warning."""
 
 import os
+import reprlib
 import sys
 import warnings
 
@@ -30,10 +31,18 @@ def warn_accuracy(message: str) -> None:
     warnings.warn(message, AccuracyWarning, stacklevel=level)
 
 
+# repr() of a long or deeply nested list would take its time, or exhaust the stack.
+_BRIEF = reprlib.Repr()
+_BRIEF.maxlevel, _BRIEF.maxlist, _BRIEF.maxtuple, _BRIEF.maxstring, _BRIEF.maxother = 4, 20, 20, 100, 100
+
+
 def quoted(value: object, width: int = 40) -> str:
     """A user's value for a message: short, and with control characters escaped."""
     try:
-        text = repr(value[: 2 * width] if isinstance(value, str) else value)
+        spell = _BRIEF.repr if isinstance(value, list | tuple | dict) else repr
+        text = spell(value[: 2 * width] if isinstance(value, str) else value)
+    except RecursionError:
+        return "a deeply nested value"
     except ValueError:  # Python refuses to print very long integers.
         return "a very long number"
     return text if len(text) <= width else text[: width - 1] + "…"

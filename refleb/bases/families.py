@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from refleb.bases.basis import Basis, Rule, Step, exact_or_symbolic
 from refleb.errors import InputError, quoted
+from refleb.limits import MAX_PARAMETER_DIGITS
 
 
 class _Definition(NamedTuple):
@@ -68,6 +69,12 @@ def named(name: str, *parameters: Any, center: Any = 0, scale: Any = 1) -> Basis
         raise InputError(f"there is no basis named {quoted(name)}; choose from {', '.join(NAMES)}")
     family = _FAMILIES[name]
     values = tuple(exact_or_symbolic(parameter, f"a parameter of {name}") for parameter in parameters)
+    for value in values:
+        if isinstance(value, Fraction) and max(abs(value.numerator), value.denominator) >= 10**MAX_PARAMETER_DIGITS:
+            raise InputError(
+                f"a parameter of {name}, as a fraction, is longer than the limit of {MAX_PARAMETER_DIGITS} digits; "
+                "use a shorter one"
+            )
     allowed = all(family.allows(value) for value in values if isinstance(value, Fraction))
     if len(values) not in family.parameter_counts or not allowed:
         raise InputError(f"the {name} basis takes {family.parameters}, but got ({', '.join(map(str, values))})")

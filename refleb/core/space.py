@@ -104,7 +104,9 @@ class Space:
         """The quadrature of each named process, from one pass over the samples."""
         if not isinstance(processes, Mapping):
             raise InputError("quadratures takes a mapping from names to processes, as in {'f': f, 'g': g}")
-        read = {name: self._process(process, name) for name, process in processes.items()}
+        return self._solve_together({name: self._process(process, name) for name, process in processes.items()})
+
+    def _solve_together(self, read: Mapping[str, Process]) -> list[Quadrature]:
         return [Quadrature(self, process, name, alongside=list(read.values())) for name, process in read.items()]
 
     def gaussian(self, *, name: str = "x") -> Quadrature:

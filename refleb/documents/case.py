@@ -1,18 +1,23 @@
 """A problem to solve, whether it came from a case document or from a table."""
 
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 from refleb.core.quadrature import Quadrature
 from refleb.core.space import Space
+from refleb.documents.fields import Field
+from refleb.errors import InputError
 from refleb.exact.column import Column
 from refleb.expressions.tree import Node
-from refleb.measures import Moments
+from refleb.limits import require_result_fits
+from refleb.measures import Moments, Samples
 from refleb.measures.measure import Measure
 
 DEFAULT_WANT = frozenset({"value", "probability"})
 NEED_RHO = frozenset({"density", "density_squared"})
+PAIR_TABLES = DEFAULT_WANT | NEED_RHO
 WANTS = ("value", "probability", "density", "density_squared", "christoffel", "christoffel_average", "radon_nikodym")
 
 Point = Fraction | tuple[Fraction, ...]
@@ -37,16 +42,37 @@ class Case:
     rho: tuple[Fraction, ...] = ()
     points: tuple[Point, ...] = ()
     id: str | int | None = None
+    n_in_document: int | None = None  # A case that came from a table, or was given another n, has no JSON paths.
+
+    def blamed(self, path: str) -> AbstractContextManager[None]:
+        """Some mistakes show only during the work. If the case is a document, they too get a JSON path."""
+        return Field(None, path).blamed() if self.n_in_document == (self.n or 0) else nullcontext()
+
+    def require_fits(self, n: int) -> None:
+        with self.blamed("$.processes"):
+            pairs, christoffel = bool(self.want & PAIR_TABLES), "christoffel" in self.want
+            require_result_fits(n, len(self.processes), pairs=pairs, christoffel=christoffel)
 
     def space(self, **settings: Any) -> Space:
         """The case's space, with any of the keyword settings of `Space`."""
-        return Space(self.measure, self.n, **settings)
+        try:
+            return Space(self.measure, self.n, **settings)
+        except InputError as error:
+            fault = error
+        Space(Samples([0]), 1, **settings)  # If this fails too, the settings are at fault and the case is not.
+        with self.blamed("$.n" if isinstance(self.measure, Samples) and not self.measure._vector else "$.measure"):
+            raise fault
 
     def quadratures(self, space: Space) -> list[Quadrature]:
         """One quadrature for each process, in order. A name that repeats is solved once."""
-        sources = {process.name: process.source for process in self.processes if process.source is not None}
-        solved = dict(zip(sources, space.quadratures(sources), strict=True)) if sources else {}
-        return [
-            space.gaussian(name=process.name) if process.source is None else solved[process.name]
-            for process in self.processes
-        ]
+        read = {}
+        for index, process in enumerate(self.processes):
+            if process.source is not None:
+                with self.blamed(f"$.processes[{index}]"):
+                    read[process.name] = space._process(process.source, process.name)
+        with self.blamed("$.processes"):
+            solved = dict(zip(read, space._solve_together(read), strict=True))
+            return [
+                space.gaussian(name=process.name) if process.source is None else solved[process.name]
+                for process in self.processes
+            ]

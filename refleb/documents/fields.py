@@ -1,6 +1,5 @@
 """A value in a document together with its JSON path, so that every refusal says where."""
 
-import reprlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -8,7 +7,7 @@ from difflib import get_close_matches
 from fractions import Fraction
 from typing import Any
 
-from refleb.errors import InputError
+from refleb.errors import InputError, quoted
 from refleb.exact.column import Column
 from refleb.exact.numbers import to_fraction
 
@@ -32,7 +31,7 @@ class Field:
             raise self.error(str(error)) from None
 
     def expected(self, what: str) -> InputError:
-        found = _JSON_KINDS.get(type(self.value)) or reprlib.repr(self.value)
+        found = _JSON_KINDS.get(type(self.value)) or quoted(self.value)
         return self.error(f"expected {what}, found {found}")
 
     @property
@@ -46,7 +45,7 @@ class Field:
         known = (*required, *optional)
         for key in self.value:
             if key not in known:
-                raise self.error(f"unknown key {reprlib.repr(key)}; {_hint(str(key), known)}")
+                raise self.error(f"unknown key {quoted(key)}; {_hint(str(key), known)}")
         for key in required:
             if key not in self.value:
                 raise self.error(f"the key {key!r} is missing")
@@ -80,7 +79,7 @@ class Field:
 
     def choice(self, known: Sequence[str]) -> str:
         if self.text() not in known:
-            raise self.error(f"unknown value {reprlib.repr(self.value)}; {_hint(self.value, known)}")
+            raise self.error(f"unknown value {quoted(self.value)}; {_hint(self.value, known)}")
         return self.text()
 
     def number(self) -> Fraction:

@@ -8,6 +8,7 @@ from refleb.documents.case import DEFAULT_WANT, NEED_RHO, WANTS, Case, Point, Pr
 from refleb.documents.fields import Field
 from refleb.exact.column import Column
 from refleb.expressions import read_expression
+from refleb.limits import MAX_N, require_result_fits
 from refleb.measures import Moments, Samples
 from refleb.measures.measure import Measure
 
@@ -28,11 +29,12 @@ def read_case(document: Any) -> Case:
     """Check a case document and read its numbers exactly. Each refusal starts with a JSON path."""
     root = Field(document)
     # Another format may have other keys, so it is named before they are looked at.
-    if isinstance(document, dict) and "format" in document and document["format"] != CASE_FORMAT:
-        raise Field(document["format"], "$.format").expected(f"{CASE_FORMAT!r}, the format that this version reads")
+    named = document.get("format", CASE_FORMAT) if isinstance(document, dict) else CASE_FORMAT
+    if not isinstance(named, str) or named != CASE_FORMAT:
+        raise Field(named, "$.format").expected(f"{CASE_FORMAT!r}, the format that this version reads")
     fields = root.members(("format", "n", "measure", "processes"), ("id", "rho", "want", "points"))
     measure, shape = _measure(fields["measure"], _dimension(fields["n"]))
-    return Case(
+    case = Case(
         n=shape.n,
         measure=measure,
         processes=_processes(fields["processes"], shape),
@@ -40,13 +42,18 @@ def read_case(document: Any) -> Case:
         rho=tuple(_polynomial(fields["rho"], shape).fractions()) if "rho" in fields else (),
         points=_points(fields["points"], shape) if "points" in fields else (),
         id=_identifier(fields["id"]) if "id" in fields else None,
+        n_in_document=shape.n,
     )
+    case.require_fits(shape.n)
+    return case
 
 
 def _dimension(field: Field) -> int:
     n = field.number()
-    if n.denominator != 1 or not 1 <= n < 2**63:
-        raise field.error("the dimension must be a whole number from 1 to the rank of the measure")
+    if n.denominator != 1 or not 1 <= n <= MAX_N:
+        raise field.error(
+            f"the dimension must be a whole number from 1 to {MAX_N:,}, and at most the rank of the measure"
+        )
     return int(n)
 
 
@@ -113,6 +120,9 @@ def _basis(field: Field) -> bases.Basis:
 
 
 def _processes(field: Field, shape: _Shape) -> tuple[Process, ...]:
+    count = len(field.entries())
+    with field.blamed():
+        require_result_fits(shape.n, count, pairs=False)  # Before thousands of them are read.
     processes: dict[str, Process] = {}
     for item in field.items():
         process = _process(item, shape)

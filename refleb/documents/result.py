@@ -26,12 +26,14 @@ Results = dict[str, Values]
 
 def result_document(case: Case, space: Space) -> Document:
     """Everything that the case asks for, computed in `space`."""
+    case.require_fits(space.n)
     quadratures = case.quadratures(space)
     pairs = list(combinations(quadratures, 2))
     correlations = _correlations(case, space) if pairs else {}
     singles = [_of_one_process(case, f) for f in quadratures]
     tables: list[Results] = [{key: table(f, g) for key, table in correlations.items()} for f, g in pairs]
-    overall: Results = {"christoffel": christoffel_joint(*quadratures)} if "christoffel" in case.want else {}
+    with case.blamed("$.measure.x"):
+        overall: Results = {"christoffel": christoffel_joint(*quadratures)} if "christoffel" in case.want else {}
 
     parts: list[Quadrature | Values] = [*quadratures]
     parts += [values for results in (*singles, *tables, overall) for values in results.values()]
@@ -72,7 +74,8 @@ def _correlations(case: Case, space: Space) -> dict[str, Callable[[Quadrature, Q
         "probability": probability_correlation,
     }
     if case.want & NEED_RHO:
-        rho = DensityMatrix.from_polynomial(space, case.rho)
+        with case.blamed("$.rho.polynomial"):
+            rho = DensityMatrix.from_polynomial(space, case.rho)
         known["density"] = partial(density_correlation, rho=rho)
         known["density_squared"] = partial(squared_density_correlation, rho=rho)
     return {key: table for key, table in known.items() if key in case.want}
@@ -81,9 +84,11 @@ def _correlations(case: Case, space: Space) -> dict[str, Callable[[Quadrature, Q
 def _of_one_process(case: Case, f: Quadrature) -> Results:
     results: Results = {}
     if "christoffel_average" in case.want:
-        results["christoffel_average"] = christoffel_average(f)
+        with case.blamed("$.measure.x"):
+            results["christoffel_average"] = christoffel_average(f)
     if "radon_nikodym" in case.want:
-        results["radon_nikodym"] = radon_nikodym(f, case.points)
+        with case.blamed("$.points"):
+            results["radon_nikodym"] = radon_nikodym(f, case.points)
     return results
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
+from refleb.documents.json_text import unicode_text
 from refleb.errors import InputError, quoted
 from refleb.oracle.suite import Trial
 from refleb.oracle.verdict import OUTPUTS, Verdict
@@ -31,10 +32,7 @@ class KnownFailure:
 
 
 def read_known_failures(data: bytes) -> list[KnownFailure]:
-    try:
-        lines = data.decode("utf-8-sig").splitlines()
-    except UnicodeDecodeError:
-        raise InputError("the file of known failures is not Unicode text; save it as UTF-8") from None
+    lines = unicode_text(data, errors="replace").splitlines()  # A comment may be in any code page.
     rows = [(number, line.partition("#")[0].split()) for number, line in enumerate(lines, 1)]
     entries = [KnownFailure(number, words[0], tuple(words[1:])) for number, words in rows if words]
     for entry in entries:

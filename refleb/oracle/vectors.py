@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from refleb.documents.fields import Field
-from refleb.documents.json_text import parse_json
+from refleb.documents.json_text import parse_json, unicode_text
 from refleb.errors import InputError, quoted
 from refleb.oracle.child import NoLine
 from refleb.oracle.families import FAMILIES
@@ -68,7 +68,7 @@ class AnswerFile(Program):
     def __init__(self, data: bytes, trials: Sequence[Trial]) -> None:
         self.stray: list[str] = []
         self._answers: dict[str | int, list[dict[str, Any]]] = {trial.case["id"]: [] for trial in trials}
-        data = data.removeprefix(b"\xef\xbb\xbf")
+        data = unicode_text(data, errors="replace").encode()  # As bytes, only CR and LF end a line.
         is_list = data.lstrip().startswith(b"[")
         for number, item in enumerate(parse_json(data) if is_list else data.splitlines(), 1):
             try:
