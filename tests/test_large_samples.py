@@ -256,7 +256,8 @@ def test_ctrl_c_stops_a_long_run_and_leaves_nothing(joint_command, tmp_path, job
         children[:] = run.children(recursive=True)
         return sum(process.cpu_times().user for process in (children if jobs > 1 else [run])) > 1.5
 
-    command = [*joint_command, "-n", "300", "--digits", "2000", "--jobs", str(jobs), "-o", tmp_path / "result.json"]
+    command = [*joint_command, "-n", "300", "--digits", "2000", "-o", tmp_path / "result.json"]
+    command += ["--jobs", str(jobs)] * (jobs > 1)
     # A shell starts background jobs with SIGINT ignored, and children inherit that unless there is a handler.
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     run = psutil.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)

@@ -11,6 +11,7 @@ from refleb.cli.jobs import processes
 from refleb.cli.output import FORMATS, write_result
 from refleb.cli.table_options import table_options
 from refleb.cli.terminal import working
+from refleb.limits import MAX_DIGITS, MAX_N, require_result_fits, whole_number
 
 
 @click.command(short_help="Quadratures and joint distributions of a table's columns.")
@@ -75,6 +76,10 @@ def joint(
         require_few_processes(len(f))
         if output is not None and output.resolve() == plot.resolve():
             raise click.UsageError("-o and --plot name the same file; give each its own.")
+    # Before a long file is read.
+    whole_number(digits, "digits", MAX_DIGITS)
+    size = len(table["x"]) if n is None else whole_number(n, "n", MAX_N)
+    require_result_fits(size, len(f), christoffel=christoffel)
     data = read_bytes(file)
     with working(), processes(jobs) as executor:
         case = table_case(data, f=f, n=n, christoffel=christoffel, rho=rho, **table)

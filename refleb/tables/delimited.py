@@ -64,11 +64,13 @@ class DelimitedText:
         """By the quick route, if nothing in the rows needs more than it does."""
         positions, first_line = self.layout.positions(), self.layout.first_line
         start = sum(len(line.encode()) for _, line in islice(self._lines(), first_line - 1))
-        odd = [b"#", b"%", b"/", b"`"] + [b"\t", b"  ", b"\n ", b" \n", b" \r"] * (self.delimiter == SPACES)
+        odd = [b"#", b"%", b"//", b"`"] + [b"\t", b"  ", b"\n ", b" \n", b" \r"] * (self.delimiter == SPACES)
         if not self.delimiter.isascii() or any(
             self._data.find(each, start - (len(each) > 1 and start > 0)) >= 0 for each in odd
         ):
             return None
+        if self._data.find(b"/", start) >= 0 and re.search(rb"/(?: *0[0-9]|(?<=0[0-9]/))", self._data):
+            return None  # Part of a date, perhaps.
         last = self._data[-1000:].rstrip().splitlines()[-1:]
         if last and b"total" in last[0].lower():
             return None
@@ -108,7 +110,10 @@ class DelimitedText:
             for cells in reader:
                 yield Row(start.pop(), cells)
         except csv.Error as error:
-            raise InputError(f"line {start[0]} is not valid CSV ({error}); check its quotation marks") from None
+            too_long = f"a number may have {MAX_NUMBER_LENGTH:,} characters, so round it, or " * ("limit" in str(error))
+            raise InputError(
+                f"line {start[0]} is not valid CSV ({error}); {too_long}check its quotation marks"
+            ) from None
         if marked and unmarked:
             raise InputError(
                 f"line {marked} may be a comment or a sample; put a space after its mark, or quote its first cell"

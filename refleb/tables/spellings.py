@@ -34,7 +34,7 @@ def standard(cell: str, mark: str) -> str | None:
     if isinstance(cell, StoredNumber):
         return cell
     parts = [_standard_decimal(part.strip(), mark) for part in cell.translate(_ASCII).split("/", 1)]
-    if None in parts or re.search(r"/ *0[0-9]|^0[0-9].*/", cell):  # 2024/01 and 01/31 are parts of dates.
+    if None in parts or re.search(r"/ *0[0-9]|^0[0-9]/", cell):  # 2024/01 and 01/31 are parts of dates.
         return None
     return "/".join(filter(None, parts))
 

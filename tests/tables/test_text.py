@@ -215,6 +215,8 @@ def test_dropped_rows_are_listed():
             (f"x;y\n1;1\n{cell};1\n", "line 3, column 'x'")
             for cell in ("10²", "5-", "(5)", "5 kg", "1 5", "1.2.3", "5%", "2024/01")
         ),
+        ("x,y\n01/31,1\n", "line 2, column 'x'.*part of a date"),
+        pytest.param("x\n" + "1" * 10**7, "200,000 characters", id="long"),
         ("x;y\n1.5;1\n2,5;1\n", "line 3.*decimal point"),
         ("x,y\nm,s\n1,2\n", "line 2, column 'x'.*'m'"),
         ("x\n1\n2015-02-01\n", "line 3, column 'x'"),
