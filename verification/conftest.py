@@ -123,5 +123,5 @@ def judge(backend):
 
 @pytest.fixture(scope="session")
 def stored():
-    """Reads a document of cases/ by name."""
-    return lambda name: json.loads((Path(__file__).parent / "cases" / f"{name}.json").read_text(encoding="utf-8"))
+    """Reads a document of tests/cases/ by name."""
+    return lambda name: json.loads((Path(__file__).parents[1] / f"tests/cases/{name}.json").read_text(encoding="utf-8"))
