@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, NoReturn
 
+from refleb.atomic import write_bytes
 from refleb.errors import InputError
 
 
@@ -41,7 +42,7 @@ class Outcome:
         if self.case is None:
             raise InputError("there is no counterexample or undecided case to save; look at .case first")
         try:
-            Path(path).write_text(json.dumps(self.case, indent=1) + "\n", encoding="utf-8")
+            write_bytes(Path(path), (json.dumps(self.case, indent=1) + "\n").encode())
         except OSError as error:
             raise InputError(f"cannot write {str(path)!r}: {error.strerror}") from None
 

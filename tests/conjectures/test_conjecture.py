@@ -228,3 +228,15 @@ def test_hypothesis_loads_late_and_keeps_no_examples(tmp_path):
     )
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
     assert not (tmp_path / ".hypothesis" / "examples").exists()
+
+
+def test_a_save_that_is_cut_short_leaves_the_old_file(tmp_path, monkeypatch):
+    def fail(_descriptor):
+        raise OSError(28, "No space left")
+
+    outcome, target = refleb.conjecture(lambda s: False, n=1, processes=1), tmp_path / "case.json"
+    target.write_text("old")
+    monkeypatch.setattr("os.fsync", fail)
+    with pytest.raises(refleb.InputError, match="No space left"):
+        outcome.save(target)
+    assert target.read_text() == "old"
