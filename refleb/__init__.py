@@ -17,4 +17,4 @@ else:
         return getattr(public, name)
 
     def __dir__() -> list[str]:
-        return sorted({*globals(), *__getattr__("__all__")})
+        return sorted({*(name for name in globals() if name.startswith("__")), *__getattr__("__all__"), "testing"})

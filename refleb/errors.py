@@ -1,4 +1,4 @@
-"""Every deliberate failure, and the one warning."""
+"""Every deliberate failure, the one warning, and how a user's text is shown safely."""
 
 import os
 import reprlib
@@ -51,3 +51,9 @@ def quoted(value: object, width: int = 40) -> str:
 def printable(text: str) -> str:
     """The text on one line, with control characters spelt out."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def inert_cell(text: str) -> str:
+    """Printable text for a CSV cell, which a spreadsheet will not take for a formula."""
+    text = printable(text)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

@@ -1,10 +1,12 @@
 """The `refleb` command. Each subcommand has a module, which imports the numerical code only when it runs."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import click
 
 from refleb.cli.check import check
+from refleb.cli.files import exit_if_pipe_closes
 from refleb.cli.joint import joint
 from refleb.cli.solve import solve
 from refleb.cli.study import study
@@ -17,8 +19,22 @@ BAD_INPUT = 2
 INTERRUPTED = 130
 
 
+class _Group(click.Group):
+    """When help meets a closed pipe click exits with 1, which here would mean that a check failed."""
+
+    def parse_args(self, context: click.Context, arguments: list[str]) -> list[str]:
+        with exit_if_pipe_closes():
+            return super().parse_args(context, arguments)
+
+    def invoke(self, context: click.Context) -> Any:
+        with exit_if_pipe_closes():
+            return super().invoke(context)
+
+
 @click.group(
-    commands=[check, vectors, joint, solve, study, verify], context_settings={"help_option_names": ["-h", "--help"]}
+    cls=_Group,
+    commands=[check, vectors, joint, solve, study, verify],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="refleb", message="refleb %(version)s")
 def refleb() -> None:
@@ -35,7 +51,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
     except click.UsageError as error:
-        say("error", f"{error.format_message()} See `{error.ctx.command_path if error.ctx else 'refleb'} --help`.")
+        say("error", _usage_message(error))
     except ReflebError as error:
         say("error", str(error))
     except MemoryError:
@@ -43,3 +59,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (click.Abort, KeyboardInterrupt):
         return INTERRUPTED
     return BAD_INPUT
+
+
+def _usage_message(error: click.UsageError) -> str:
+    message = error.format_message()
+    message += "" if message.endswith((".", "?", "?)")) else "."
+    if isinstance(error, click.NoSuchOption) and error.ctx and error.ctx.command is check:
+        message += " If it is your program's, put -- before the program."
+    return f"{message} See `{error.ctx.command_path if error.ctx else 'refleb'} --help`."

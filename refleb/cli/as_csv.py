@@ -5,7 +5,8 @@ import io
 from collections.abc import Iterator
 from typing import Any
 
-from refleb.cli.as_table import PAIR_TITLES
+from refleb.core.joint import TITLES
+from refleb.errors import inert_cell
 
 _QUADRATURE_QUANTITIES = {"nodes": "node", "weights": "weight", "multiplicities": "multiplicity"}
 
@@ -18,9 +19,9 @@ def as_csv(result: dict[str, Any]) -> str:
     places = [f"{word}_{axis}" for axis in range(1, axes + 1) for word in ("process", "index")]
     writer.writerow(["quantity", *places, "value", "radius", "guarantee"])
     for quantity, names, values, radii in arrays:
-        unused = ["", ""] * (axes - len(names))
+        labels, unused = [*map(inert_cell, names)], ["", ""] * (axes - len(names))
         for indices, value, radius in _entries(values, radii):
-            place = [cell for pair in zip(map(_plain, names), indices, strict=True) for cell in pair]
+            place = [cell for pair in zip(labels, indices, strict=True) for cell in pair]
             writer.writerow([quantity, *place, *unused, value, radius, result["guarantee"]])
     return text.getvalue()
 
@@ -32,7 +33,7 @@ def _arrays(result: dict[str, Any]) -> Iterator[tuple[str, list[str], Any, Any]]
         for key, quantity in _QUADRATURE_QUANTITIES.items():
             yield quantity, [quadrature["name"]], quadrature[key], radius and radius["quadratures"][k].get(key)
     for k, pair in enumerate(result["pairs"]):
-        for key in PAIR_TITLES:
+        for key in TITLES:
             if key in pair:
                 yield key, [pair["rows"], pair["columns"]], pair[key], radius and radius["pairs"][k][key]
     if "christoffel" in result:
@@ -46,8 +47,3 @@ def _entries(values: Any, radii: Any, indices: tuple[int, ...] = ()) -> Iterator
             yield from _entries(part, radii and radii[i], (*indices, i))
     else:
         yield indices, values, radii
-
-
-def _plain(name: str) -> str:
-    """Keep a spreadsheet from taking a name for a formula."""
-    return f"'{name}" if name.startswith(("=", "+", "-", "@")) else name

@@ -3,14 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from refleb.core.joint import TITLES, heading
 from refleb.errors import printable
 
-PAIR_TITLES = {
-    "value": "Value correlation V (6)",
-    "probability": "Probability correlation P (10)",
-    "density": "Density-matrix correlation (12)",
-    "density_squared": "Squared density-matrix correlation (16)",
-}
 _GAP = "  "
 
 TextColumn = list[str]
@@ -32,12 +27,12 @@ def _sections(result: dict[str, Any], width: int) -> Iterator[str]:
             columns.append(_column("multiplicity", [str(m) for m in quadrature["multiplicities"]]))
         yield _section(f"Lebesgue quadrature of {quadrature['name']}", columns, width)
     for pair in result["pairs"]:
-        for key, title in PAIR_TITLES.items():
+        for key in TITLES:
             if key in pair:
-                yield from _slices(title, [pair["rows"], pair["columns"]], pair[key], width)
+                yield from _slices(heading(key), [pair["rows"], pair["columns"]], pair[key], width)
     if "christoffel" in result:
         names = [quadrature["name"] for quadrature in result["quadratures"]]
-        yield from _slices("Christoffel joint (31)", names, result["christoffel"], width)
+        yield from _slices(heading("christoffel"), names, result["christoffel"], width)
 
 
 def _slices(title: str, axes: list[str], table: list[Any], width: int) -> Iterator[str]:
@@ -52,11 +47,11 @@ def _slices(title: str, axes: list[str], table: list[Any], width: int) -> Iterat
             yield from _slices(f"{title}, {axes[0]} [{i}]", axes[1:], part, width)
 
 
-def _column(heading: str, numbers: Sequence[str]) -> TextColumn:
+def _column(top: str, numbers: Sequence[str]) -> TextColumn:
     """A heading above numbers whose decimal points line up, all padded to one width."""
     wholes = [len(number.partition("e")[0].partition(".")[0]) for number in numbers]
     widest = max(wholes)
-    cells = [heading, *(" " * (widest - whole) + number for whole, number in zip(wholes, numbers, strict=True))]
+    cells = [top, *(" " * (widest - whole) + number for whole, number in zip(wholes, numbers, strict=True))]
     width = max(map(len, cells))
     return [cell.ljust(width) for cell in cells]
 

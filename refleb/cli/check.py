@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from refleb.cli import options
-from refleb.cli.files import read_bytes, write_text
+from refleb.cli.files import read_bytes, require_own_files, write_report, write_text
 from refleb.cli.suite_options import GENERATING, is_given, refuse_with, suite_options
 from refleb.cli.terminal import say, working
 from refleb.errors import InputError
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from refleb.oracle.vectors import Vectors
 
 FAILED = 1
+_FORMATS = ("table", "json")
 _FLOAT_SECONDS, _DIGITS_SECONDS = 10.0, 60.0
 
 
@@ -52,7 +53,7 @@ _FLOAT_SECONDS, _DIGITS_SECONDS = 10.0, 60.0
     metavar="FOLDER",
     help="Where failing cases are saved.",
 )
-@click.option("--format", "report_format", type=click.Choice(["table", "json"]), default="table", show_default=True)
+@click.option("--format", "report_format", type=click.Choice(_FORMATS), default="table", show_default=True)
 @click.option(
     "--junit",
     type=click.Path(dir_okay=False, readable=False, writable=True, path_type=Path),
@@ -83,9 +84,10 @@ def check(
       refleb check --precision 50 my_module:solve
     """
     if bool(command) == (answers is not None) or (answers is not None and choice["vectors"] is None):
-        raise click.UsageError("give either a program, as in `refleb check -- COMMAND`, or --vectors with --answers.")
+        raise click.UsageError("Give either a program, as in `refleb check -- COMMAND`, or --vectors with --answers.")
     if timeout is not None and not timeout > 0:
         raise click.UsageError("--timeout must be a positive number of seconds.")
+    require_own_files([answers, known_failures, choice["case"], choice["vectors"]], {"-o": output, "--junit": junit})
     from refleb.oracle.known_failures import read_known_failures
     from refleb.oracle.programs import Command
     from refleb.oracle.report_json import as_document
@@ -116,7 +118,8 @@ def check(
             example.replay = _shell_line(["refleb", "check", *cases, *settings])
     if junit is not None:
         write_text(as_junit(run), junit)
-    write_text(json.dumps(as_document(run), indent=1) + "\n" if report_format == "json" else as_text(run), output)
+    report = json.dumps(as_document(run), indent=1) + "\n" if report_format == "json" else as_text(run)
+    write_report(report, output, report_format, _FORMATS)
     return 0 if run.passed else FAILED
 
 

@@ -2,13 +2,15 @@
 
 import os
 import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from refleb.atomic import write_bytes
-from refleb.cli.terminal import working
+from refleb.cli.terminal import say, working
 from refleb.errors import InputError
 from refleb.plots import figures
 
@@ -25,6 +27,29 @@ def read_bytes(name: str) -> bytes:
         return sys.stdin.buffer.read() if name == "-" else Path(name).read_bytes()
     except OSError as error:
         raise InputError(f"cannot read {name!r}: {error.strerror}") from None
+
+
+def require_own_files(inputs: Iterable[str | None], outputs: dict[str, Path | None]) -> None:
+    """Refuse, before the work, an output that would replace an input or another output. Keys name the options."""
+    read = {os.path.realpath(name) for name in inputs if name and name != "-"}
+    written: dict[str, str] = {}
+    for option, path in outputs.items():
+        if path is None or (path.exists() and not path.is_file()):  # A device is not replaced.
+            continue
+        place = os.path.realpath(path)
+        if place in read:
+            raise click.UsageError(f"{option} would replace the input {str(path)!r}; name another file.")
+        if written.setdefault(place, option) != option:
+            raise click.UsageError(f"{written[place]} and {option} name the same file; give each its own.")
+
+
+def write_report(text: str, path: Path | None, chosen: str, formats: Sequence[str]) -> None:
+    """As `write_text`, with a warning if the file's suffix promises another of the command's formats."""
+    write_text(text, path)
+    if path is not None and (suffix := path.suffix[1:].lower()) in formats and suffix != chosen:
+        say(
+            "warning", f"{str(path)!r} was written with --format {chosen}; for {suffix.upper()}, give --format {suffix}"
+        )
 
 
 def write_text(text: str, path: Path | None) -> None:
@@ -54,6 +79,20 @@ def _write_standard_output(data: bytes) -> None:
             rest = rest[sys.stdout.buffer.write(rest) :]
         sys.stdout.buffer.flush()
     except OSError:
-        # Python flushes again as it exits, and would report the same failure.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _discard_standard_output()
         raise
+
+
+@contextmanager
+def exit_if_pipe_closes() -> Iterator[None]:
+    """For what click prints by itself."""
+    try:
+        yield
+    except BrokenPipeError:
+        _discard_standard_output()
+        raise click.exceptions.Exit(CLOSED_PIPE) from None
+
+
+def _discard_standard_output() -> None:
+    """Python flushes again as it exits, and would report the same failure."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

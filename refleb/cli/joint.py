@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from refleb.cli import options
-from refleb.cli.files import read_bytes, write_figure
+from refleb.cli.files import read_bytes, require_own_files, write_figure
 from refleb.cli.jobs import processes
 from refleb.cli.output import FORMATS, write_result
 from refleb.cli.table_options import table_options
@@ -74,8 +74,7 @@ def joint(
         raise click.UsageError("--rho correlates pairs of processes, so it needs at least two -f.")
     if plot is not None:
         require_few_processes(len(f))
-        if output is not None and output.resolve() == plot.resolve():
-            raise click.UsageError("-o and --plot name the same file; give each its own.")
+    require_own_files([file], {"-o": output, "--plot": plot})
     # Before a long file is read.
     whole_number(digits, "digits", MAX_DIGITS)
     size = len(table["x"]) if n is None else whole_number(n, "n", MAX_N)

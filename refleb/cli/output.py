@@ -6,9 +6,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from refleb.cli.as_csv import as_csv
-from refleb.cli.as_table import as_table
-from refleb.cli.files import write_text
+from refleb.cli.files import write_report
 
 FORMATS = ("table", "json", "csv")
 # Files and pipes get one width, so that their contents do not depend on the window.
@@ -16,6 +14,9 @@ _FILE_WIDTH = 120
 
 
 def write_result(result: dict[str, Any], output_format: str, path: Path | None) -> None:
+    from refleb.cli.as_csv import as_csv
+    from refleb.cli.as_table import as_table
+
     if output_format == "json":
         text = json.dumps(result, indent=1) + "\n"
     elif output_format == "csv":
@@ -23,4 +24,4 @@ def write_result(result: dict[str, Any], output_format: str, path: Path | None) 
     else:
         on_terminal = path is None and sys.stdout.isatty()
         text = as_table(result, shutil.get_terminal_size().columns if on_terminal else _FILE_WIDTH)
-    write_text(text, path)
+    write_report(text, path, output_format, FORMATS)

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from refleb.cli import options
-from refleb.cli.files import read_bytes
+from refleb.cli.files import read_bytes, require_own_files
 from refleb.cli.jobs import processes
 from refleb.cli.output import write_result
 from refleb.cli.terminal import working
@@ -34,6 +34,7 @@ def solve(
     from refleb.documents.reader import read_case
     from refleb.documents.result import result_document
 
+    require_own_files([file], {"-o": output})
     data = read_bytes(file)
     with working(), processes(jobs) as executor:
         case = read_case(parse_json(data))

@@ -11,8 +11,9 @@ import click
 from click.core import ParameterSource
 
 from refleb.cli import options
-from refleb.cli.files import read_bytes, write_figure, write_text
+from refleb.cli.files import read_bytes, require_own_files, write_figure, write_report
 from refleb.cli.jobs import processes
+from refleb.cli.output import FORMATS
 from refleb.cli.table_options import refuse_table_options, table_options
 from refleb.cli.terminal import say, working
 from refleb.errors import InputError, quoted
@@ -101,7 +102,7 @@ def _names(_context: click.Context, _option: click.Parameter, texts: tuple[str, 
 @click.option(
     "--format",
     "output_format",
-    type=click.Choice(["table", "json", "csv"]),
+    type=click.Choice(FORMATS),
     default="table",
     show_default=True,
     help="json is the study file, so with -o it acts as --save; csv has a row for each point.",
@@ -126,7 +127,7 @@ def study(
 ) -> None:
     """Sweep n, basis, method and working precision, and count correct digits against the proved truth.
 
-    SOURCE is a CSV table, a case document, a saved study to show again, or a measure: uniform, legendre, chebyshev,
+    SOURCE is a table, a case document, a saved study to show again, or a measure: uniform, legendre, chebyshev,
     chebyshev-u, jacobi:A,B, beta:A,B, laguerre[:A], hermite, half-hermite or log.
 
     \b
@@ -136,6 +137,7 @@ def study(
       refleb study weather.csv -x date -f temp_max -n 10:100:10 --save weather.json
     """
     from refleb.studies import sweep as sweeps
+    from refleb.studies.named import is_named
 
     if (source is None) == (density is None):
         raise click.UsageError("Give either a SOURCE, such as uniform or a file, or --density.")
@@ -148,8 +150,7 @@ def study(
         _protect(output, save)
     if plot is not None:
         _protect(plot, save)
-        if output is not None and output.resolve() == plot.resolve():
-            raise click.UsageError("-o and --plot name the same file; give each its own.")
+    require_own_files([None if source is None or is_named(source) else source], {"-o": output, "--plot": plot})
     try:
         with working(), processes(jobs) as executor:
             subject, expressions, title = _subject(source, density, interval, f, table)
@@ -168,7 +169,7 @@ def study(
     )
     try:
         if not saving_output:
-            write_text(text, output)
+            write_report(text, output, output_format, FORMATS)
     finally:  # A reader that closes its pipe early, such as head, still wants the figure.
         if plot is not None:
             write_figure(result.plot(), plot)

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from refleb.cli import options
-from refleb.cli.files import read_bytes, write_text
+from refleb.cli.files import read_bytes, require_own_files, write_text
 from refleb.cli.suite_options import GENERATING, refuse_with, suite_options
 from refleb.cli.terminal import working
 
@@ -37,6 +37,7 @@ def vectors(
     from refleb.oracle.suite import trials
     from refleb.oracle.vectors import export, read_vectors
 
+    require_own_files([cases_of], {"-o": output})
     if cases_of is not None:
         refuse_with("--cases-of", "precision", *GENERATING)
         text = "".join(json.dumps(trial.case) + "\n" for trial in read_vectors(read_bytes(cases_of)).trials)

@@ -1,13 +1,18 @@
 """`refleb verify`: a verdict on each claim of the paper."""
 
 import json
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import click
 
 from refleb.cli import options
-from refleb.cli.files import read_bytes, write_text
+from refleb.cli.files import read_bytes, require_own_files, write_report
 from refleb.cli.terminal import working
+
+_FORMATS = ("table", "json")
 
 
 @click.command(short_help="Give a verdict on each claim of the paper.")
@@ -18,7 +23,7 @@ from refleb.cli.terminal import working
 @click.option("--digits", default=100, show_default=True, metavar="D", help="Enclose each residual within 1e-D.")
 @click.option("--seed", default=0, show_default=True, metavar="S", help="The instances follow from it.")
 @click.option("--examples", default=100, show_default=True, metavar="K", help="Small cases from Hypothesis.")
-@click.option("--format", "output_format", type=click.Choice(["table", "json"]), default="table", show_default=True)
+@click.option("--format", "output_format", type=click.Choice(_FORMATS), default="table", show_default=True)
 @options.output
 def verify(
     names: tuple[str, ...],
@@ -42,18 +47,34 @@ def verify(
     from refleb.documents.json_text import parse_json
     from refleb.documents.reader import read_case
 
+    require_own_files([case_file], {"-o": output})
+    as_json = output_format == "json"
     chosen = [name.strip() for group in names for name in group.split(",")]
     if only_list:
         claims = [describe(claim) for claim in chosen_claims(chosen)]
-        write_text(json.dumps(claims, indent=1) + "\n" if output_format == "json" else text.as_list(claims), output)
+        listed = json.dumps(claims, indent=1) + "\n" if as_json else text.as_list(claims)
+        write_report(listed, output, output_format, _FORMATS)
         return 0
     if case_file is not None and n is not None:
         raise click.UsageError("a case has its own n; leave -n out.")
     case = None
     if case_file is not None:
         read_case(case := parse_json(read_bytes(case_file)))
-    with working():
+    with working(), _temporary_hypothesis_cache():
         report = verified(chosen, Bench(Bench.n if n is None else n, digits, seed, examples), case)
-    as_json = output_format == "json"
-    write_text(json.dumps(report, indent=1) + "\n" if as_json else text.as_text(report, details=bool(chosen)), output)
+    shown = json.dumps(report, indent=1) + "\n" if as_json else text.as_text(report, details=bool(chosen))
+    write_report(shown, output, output_format, _FORMATS)
     return 0 if report["as_documented"] else 1
+
+
+@contextmanager
+def _temporary_hypothesis_cache() -> Iterator[None]:
+    """Hypothesis would leave a .hypothesis folder wherever the command is run."""
+    from hypothesis.configuration import set_hypothesis_home_dir
+
+    with tempfile.TemporaryDirectory(prefix="refleb-") as folder:
+        set_hypothesis_home_dir(folder)
+        try:
+            yield
+        finally:
+            set_hypothesis_home_dir(None)

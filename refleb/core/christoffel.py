@@ -73,7 +73,7 @@ def christoffel_joint(*quadratures: Quadrature) -> Joint:
     if not quadratures:
         raise InputError("the Christoffel joint needs processes; give at least one quadrature")
     space = space_of(*quadratures)
-    samples = _samples_of(space, "the Christoffel joint (31)")
+    samples = _samples_of(space, f"the {TITLES['christoffel']}")
     shape = [len(quadrature.multiplicities) for quadrature in quadratures]
     require_table_fits(shape)
     half = len(shape) // 2

@@ -18,7 +18,7 @@ from refleb.core.stage import Stage
 from refleb.core.states import localizable_points, localized
 from refleb.core.targets import Target
 from refleb.core.values import Values, weakest
-from refleb.errors import InputError, quoted
+from refleb.errors import InputError, printable, quoted
 from refleb.exact.column import Array, Column, as_sequence
 from refleb.exact.numbers import to_fraction
 from refleb.limits import whole_number
@@ -98,7 +98,7 @@ class DensityMatrix:
         return cls(space, "mixture", partial(_mixture, read), [rho for _, rho in read])
 
     def __repr__(self) -> str:
-        return f"<DensityMatrix: {self._label}, n = {self.space.n}>"
+        return f"<DensityMatrix: {printable(self._label)}, n = {self.space.n}>"
 
     def eigenvalues(self) -> Values:
         """The n values λ^[i] of (14), ascending."""

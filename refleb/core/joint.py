@@ -15,7 +15,7 @@ from refleb.core.spectrum import merge
 from refleb.core.stage import Stage
 from refleb.core.targets import Target
 from refleb.core.values import Values, aligned
-from refleb.errors import InputError
+from refleb.errors import InputError, printable
 from refleb.exact.column import Array
 
 if TYPE_CHECKING:
@@ -26,8 +26,13 @@ TITLES = {
     "probability": "probability correlation P (10)",
     "density": "density-matrix correlation (12)",
     "density_squared": "squared density-matrix correlation (16)",
-    "christoffel": "Christoffel joint distribution (31)",
+    "christoffel": "Christoffel joint (31)",
 }
+
+
+def heading(kind: str) -> str:
+    """The title, to begin a line."""
+    return TITLES[kind][0].upper() + TITLES[kind][1:]
 
 
 class Joint(Values):
@@ -44,12 +49,13 @@ class Joint(Values):
         return plot(self, path)
 
     def __repr__(self) -> str:
-        title = f"{TITLES[self.kind]} of {', '.join(str(axis.name) for axis in self.axes)}"
+        names = [printable(str(axis.name)) for axis in self.axes]
+        title = f"{TITLES[self.kind]} of {', '.join(names)}"
         if len(self.axes) != 2:
             return f"{title}\n{super().__repr__()}"
         rows, columns = (axis.decimals()["nodes"] for axis in self.axes)
         body = [[node, *row] for node, row in zip(rows, self.decimals(), strict=True)]
-        table = aligned([[f"{self.axes[0].name} \\ {self.axes[1].name}", *columns], *body])
+        table = aligned([[" \\ ".join(names), *columns], *body])
         return f"{title}: {self.digits} digits, guarantee: {self.guarantee}\n{table}"
 
 

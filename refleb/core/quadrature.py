@@ -15,7 +15,7 @@ from refleb.core.spectrum import canonical_vectors, group_by_gaps, merge
 from refleb.core.stage import Stage
 from refleb.core.targets import Target
 from refleb.core.values import Values, aligned, read_only, weakest
-from refleb.errors import InputError, quoted
+from refleb.errors import InputError, printable, quoted
 from refleb.exact import modular
 from refleb.exact.column import Array, Column
 from refleb.measures.callables import call_each, try_out
@@ -197,4 +197,4 @@ class Quadrature:
             f"Lebesgue quadrature of {self.name}: n = {self.space.n}, {self.digits} digits, guarantee: {self.guarantee}"
         )
         title += f" ({self.note})" if self.note else ""
-        return f"{title}\n{aligned([('node', 'weight', 'multiplicity'), *rows])}"
+        return f"{printable(title)}\n{aligned([('node', 'weight', 'multiplicity'), *rows])}"

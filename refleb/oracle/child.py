@@ -52,10 +52,11 @@ class Child:
             try:
                 process = subprocess.Popen(self._command, 0, None, pipe, pipe, pipe, start_new_session=True)
             except (OSError, ValueError) as error:
-                raise InputError(
-                    f"cannot start {quoted(self._command[0], 200)}: {getattr(error, 'strerror', error)}; "
-                    "name an executable, with each argument as a word of its own (no shell is used)"
-                ) from None
+                name, cause = self._command[0], getattr(error, "strerror", error)
+                remedy = "name an executable, with each argument as a word of its own (no shell is used)"
+                if os.path.isfile(name):
+                    remedy = "put its interpreter first, as in `-- python FILE`, or give an executable as ./FILE"
+                raise InputError(f"cannot start {quoted(name, 200)}: {cause}; {remedy}") from None
             assert process.stdin
             assert process.stdout
             assert process.stderr

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from refleb.core.joint import TITLES
+from refleb.core.joint import TITLES, heading
 from refleb.errors import printable
 from refleb.plots.figures import plain
 from refleb.plots.scales import node_labels, scaled
@@ -53,7 +53,7 @@ def rule(name: object, nodes: Sequence[str], weights: Sequence[str], multiplicit
 
 def views(kind: str, axes: Sequence[Rule], entries: Any) -> list[Rule | Table]:
     """A joint as weights if it has one axis, and else as the marginal of each pair of axes."""
-    title = TITLES[kind][0].upper() + TITLES[kind][1:]
+    title = heading(kind)
     text = np.array(entries, object)
     exact = [Decimal(entry) for entry in text.flat]
     if len(axes) == 1:
@@ -61,7 +61,7 @@ def views(kind: str, axes: Sequence[Rule], entries: Any) -> list[Rule | Table]:
         return [Rule(title, axis.name, axis.nodes, axis.labels, exact, axis.multiplicities)]
     floats, power = scaled(exact)
     whole = np.reshape(floats, text.shape)
-    title = title if len(axes) == 2 else "Marginal of the Christoffel joint (31)"
+    title = title if len(axes) == 2 else f"Marginal of the {TITLES[kind]}"
     return [
         Table(title, axes[i], axes[j], whole.sum(tuple({*range(len(axes))} - {i, j})), power, kind in _SIGNED_KINDS)
         for i, j in combinations(range(len(axes)), 2)

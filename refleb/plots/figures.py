@@ -24,7 +24,7 @@ def require_matplotlib() -> None:
     try:
         import matplotlib  # noqa: F401
     except ImportError:
-        raise ReflebError('figures need matplotlib; in the folder of refleb, run: pip install ".[plot]"') from None
+        raise ReflebError("figures need matplotlib; run: pip install matplotlib") from None
 
 
 def new_figure(width: float = 8.0, height: float = 5.0, *, dpi: float = 150, layout: Any = "constrained") -> Figure:

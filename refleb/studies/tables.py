@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 
 from refleb.core.values import aligned
-from refleb.errors import printable
+from refleb.errors import inert_cell, printable
 from refleb.studies.accuracy import SUM_RULES
 from refleb.studies.points import QUANTITIES, Point
 
@@ -72,11 +72,5 @@ def as_csv(points: Sequence[Point]) -> str:
         row |= {f"identity_{name.replace('-', '_')}": identities.get(name) for name in SUM_RULES}
         if not number:
             writer.writerow(row)
-        writer.writerow(_inert(cell) if isinstance(cell, str) else cell for cell in row.values())
+        writer.writerow(inert_cell(cell) if isinstance(cell, str) else cell for cell in row.values())
     return text.getvalue()
-
-
-def _inert(text: str) -> str:
-    """Keep a spreadsheet from taking text for a formula."""
-    text = printable(text)
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

@@ -45,6 +45,9 @@ def moments_case(moments, **more):
         ("solve -", moments_case([1, 0, -1]), "positive"),
         ("solve -", moments_case([1, 0, 1], want=["christoffel"]), "samples"),
         ("jiont", "", "jiont"),
+        (f"{JOB} y", TABLE, r"\(y\)\. See"),
+        ("check python -u mine.py", "", "put -- before the program"),
+        ("check --family small README.md", "", "put its interpreter first"),
     ],
     ids=lambda value: value[:50].replace("\n", " "),
 )
@@ -88,3 +91,41 @@ def test_a_closed_pipe_ends_the_run_quietly():
         process.stdin.close()
         assert process.stderr.read() == b""
     assert process.returncode == 141
+
+
+@pytest.mark.parametrize("line", ["--version", "check --help"])
+def test_help_into_a_closed_pipe_is_not_a_failed_check(line):
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "wb") as pipe:
+        done = subprocess.run([sys.executable, "-m", "refleb", *line.split()], stdout=pipe, stderr=subprocess.PIPE)
+    assert (done.returncode, done.stderr) == (141, b"")
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "joint {0} -f f -n 1 -o {1}",
+        "study {0} -f f -n 1 -o {1}",
+        "solve {0} -o {1}",
+        "verify --case {0} -o {1}",
+        "vectors --cases-of {0} -o {1}",
+        "check --case {0} -o {1} refleb:solve",
+        "check --vectors other --answers {0} --junit {1}",
+    ],
+)
+def test_an_output_never_replaces_the_input(run, tmp_path, line):
+    data, link = tmp_path / "data", tmp_path / "link"
+    data.write_text(TABLE)
+    link.symlink_to(data)
+    done = run(line.format(f"'{data}'", f"'{link}'"))
+    assert (done.status, data.read_text()) == (2, TABLE)
+    assert "would replace the input" in done.err
+
+
+@pytest.mark.parametrize("line", [JOB, "study - -f f -n 1", "verify --list", "check --family small refleb:solve"])
+def test_a_suffix_that_promises_another_format_gets_a_warning(run, tmp_path, line):
+    done = run(f"{line} -o '{tmp_path}/table.json'", TABLE)
+    assert done.status == 0
+    assert "give --format json" in done.err
+    assert run(f"{line} --format json -o '{tmp_path}/real.json'", TABLE).err == ""

@@ -85,6 +85,7 @@ def test_names_stay_plain_text(run):
     table = "=1+1,[red]\x1b\n1,2\n"
     assert "node,'=1+1,0," in run("joint - -f =1+1 -n 1 --format csv", table).out
     assert "of [red]\\x1b\n" in run("joint - -f [red]\x1b -n 1", table).out
+    assert "node,[red]\\x1b,0," in run("joint - -f [red]\x1b -n 1 --format csv", table).out
 
 
 @pytest.mark.parametrize("digits", [5, 70, 300])

@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 from dataclasses import replace
 
 import pytest
@@ -67,3 +69,9 @@ def test_bad_input(run, arguments, stdin, message):
     done = run(f"verify {arguments}", stdin)
     assert (done.status, done.out) == (2, "")
     assert message in done.err
+
+
+def test_a_run_leaves_nothing_in_the_working_folder(tmp_path):
+    line = ["verify", "--claim", "weights-total", "-n", "2", "--examples", "2"]
+    subprocess.run([sys.executable, "-m", "refleb", *line], cwd=tmp_path, check=True, capture_output=True)
+    assert list(tmp_path.iterdir()) == []

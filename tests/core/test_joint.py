@@ -97,3 +97,10 @@ def test_christoffel_joint_of_many_samples_is_right_and_needs_little_memory(erro
     a, b, c = ((unit @ np.linalg.eigh((q.T * values) @ q)[1]) ** 2 for values in processes)
     assert error(table, np.array([(b.T * (omega * a[:, i])) @ c for i in range(n)])) < 1e-11
     assert peak < 8 * count * n**2  # what the products of just two processes would take without chunks
+
+
+def test_printed_results_spell_out_control_characters():
+    f = refleb.Space(refleb.Samples([0, 1]), n=1).quadrature([1, 2], name="\x1b[2J")
+    for result in (f, refleb.value_correlation(f, f), refleb.christoffel_joint(f)):
+        assert "\\x1b[2J" in repr(result)
+        assert "\x1b" not in repr(result)

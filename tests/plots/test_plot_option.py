@@ -68,7 +68,7 @@ def test_refusals_come_before_the_input_is_read(flags, message, joint, capsys):
 def test_missing_matplotlib_is_explained(joint, monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     assert joint("absent.csv -n 2 -f a --plot out.png") == 2
-    assert 'pip install ".[plot]"' in capsys.readouterr().err
+    assert "pip install matplotlib" in capsys.readouterr().err
     with pytest.raises(refleb.ReflebError, match="pip install"):
         refleb.Space(refleb.Samples([1, 2]), n=1).gaussian().plot()
 
