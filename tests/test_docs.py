@@ -59,6 +59,14 @@ def test_links_lead_to_files(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+@pytest.mark.parametrize("page", PAGES + PAPERS, ids=lambda page: page.name)
+def test_links_lead_to_headings(page):
+    for file, anchor in re.findall(r"\]\(([^)#:\s]*)#([^)]+)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / file if file else page
+        headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+        assert anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings], file
+
+
 def test_every_public_name_is_in_the_api_page():
     page = (ROOT / "docs" / "python-api.md").read_text(encoding="utf-8")
     assert [name for name in refleb.__all__ if not re.search(rf"`(refleb\.)?{name}\b", page)] == []
