@@ -106,8 +106,8 @@ def test_a_given_case_is_rounded_aloud(run):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("check", "give either a program"),
-        ("check --answers a", "give either a program"),
+        ("check", "Give either a program"),
+        ("check --answers a", "Give either a program"),
         ("check --family small -- ./absent", "cannot start './absent'"),
         ("check --family small -- ''", "cannot start"),
         ("check --family small absent:solve", "No module named 'absent'"),
