@@ -26,7 +26,9 @@ _OPTIONS = {
     "drop_missing": click.option(
         "--drop-missing", is_flag=True, help="Drop the rows where a chosen column is empty or NA, and say how many."
     ),
-    "delimiter": click.option("--delimiter", metavar="MARK", help="One character, tab or space. Default: detected."),
+    "delimiter": click.option(
+        "--delimiter", metavar="MARK", help="One character, tab, space or aligned. Default: detected."
+    ),
     "decimal": click.option("--decimal", metavar="point|comma", help="The decimal mark. Default: detected."),
     "date_order": click.option(
         "--date-order", metavar="dmy|mdy|ymd|none", help="How to read 01/02/2024. Default: from the whole column."

@@ -3,15 +3,18 @@
 import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from refleb.errors import InputError, quoted
-from refleb.tables.names import position
+from refleb.exact.numbers import to_fraction
+from refleb.tables.names import is_position, position
 from refleb.tables.raw import RawColumn, StoredNumber
 
-_OCTAVE_NUMBERS = re.compile(r"(?:global )?(?:(?:float|bool) )?(?:matrix|scalar)|bool")
+_OCTAVE_NUMBERS = re.compile(r"(?:global )?(?:(?:(?:float|bool|u?int[0-9]+) )?(?:matrix|scalar)|bool)")
+_LONGEST_RANGE = 10**7
 
 
 def numpy_columns(data: bytes, names: Sequence[str]) -> list[RawColumn]:
@@ -34,6 +37,8 @@ def octave_columns(data: bytes, names: Sequence[str]) -> list[RawColumn]:
     columns = _chosen(dict(_octave_variables(data.decode().splitlines())), names)
     return [
         RawColumn(name, [StoredNumber(cell) for _, cell in each], [line for line, _ in each])
+        if each.dtype == object
+        else RawColumn(name, each, range(1, len(each) + 1), "row")
         for name, each in zip(names, columns, strict=True)
     ]
 
@@ -48,8 +53,14 @@ def _octave_variables(lines: list[str]) -> Iterator[tuple[str, Any]]:
         kind, name = facts.get("type", ""), facts.get("name", "")
         if "struct" in kind or "cell" in kind:
             raise InputError(f"line {start + 1}: {quoted(name)} is a struct or a cell array; save plain vectors")
-        if _OCTAVE_NUMBERS.fullmatch(kind) and "ndims" not in facts:
+        if kind.endswith("range") and len(rows) == 1:
+            yield name, _octave_range(name, [cell for _, cell in rows[0]])
+        elif _OCTAVE_NUMBERS.fullmatch(kind) and facts.get("ndims", "2") == "2":
             shape = facts.get("rows", "1"), facts.get("columns", "1")
+            if "ndims" in facts and rows:  # Integers come as their shape, and then column by column.
+                shape, listed = (rows[0][0][1], rows[0][-1][1]), [cell for row in rows[1:] for cell in row]
+                height = min(int(shape[0]), len(listed)) if is_position(shape[0]) else 0
+                rows = [listed[k::height] for k in range(height)]
             if str(len(rows)) != shape[0] or any(str(len(row)) != shape[1] for row in rows):
                 raise InputError(
                     f"line {start + 1}: {quoted(name)} is not {' × '.join(shape)}, as it says; save it again"
@@ -60,11 +71,27 @@ def _octave_variables(lines: list[str]) -> Iterator[tuple[str, Any]]:
             yield name, f"is an Octave {quoted(kind)}, not a real matrix; save it as one, such as double([{name[:40]}])"
 
 
+def _octave_range(name: str, cells: list[str]) -> Any:
+    """Octave stores 1:10 as its ends and its step. Its elements are known if Octave computes them without rounding."""
+    with suppress(InputError, ValueError):
+        first, limit, step = (to_fraction(cell) * 1024 for cell in cells)
+        if step and all(each.denominator == 1 and abs(each) < 2**48 for each in (first, limit, step)):
+            count = (limit - first) // step + 1
+            if 0 < count <= _LONGEST_RANGE:
+                return lambda: (int(first) + int(step) * np.arange(count)) / 1024
+    return (
+        f"is an Octave range that is rounded, empty or very long; save its numbers, after {name[:40]} = {name[:40]}(:)"
+    )
+
+
 def _chosen(arrays: Mapping[str, Any], names: Sequence[str]) -> list[Any]:
     """A vector goes by its name. Column k of a matrix is NAME:k, and all are also numbered in order."""
     header, columns = [], []
     for key, array in arrays.items():
-        if isinstance(array, str) or array.ndim > 2 or not array.size:
+        if callable(array):  # A vector that is made only if it is chosen.
+            header.append(key)
+            columns.append(array)
+        elif isinstance(array, str) or array.ndim > 2 or not array.size:
             header.append(key)
             columns.append(
                 array if isinstance(array, str) else f"has the shape {array.shape}; give a vector or a matrix"
@@ -76,6 +103,7 @@ def _chosen(arrays: Mapping[str, Any], names: Sequence[str]) -> list[Any]:
             header += [key and f"{key}:{k}" for k in range(1, array.shape[1] + 1)]
             columns += list(array.T)
     chosen = [columns[position(name, header)] for name in names]
+    chosen = [column() if callable(column) else column for column in chosen]
     for name, column in zip(names, chosen, strict=True):
         if isinstance(column, str):
             raise InputError(f"{quoted(name)} {column}")

@@ -2,13 +2,17 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
+
 from refleb.errors import quoted
 from refleb.exact.column import Column
 from refleb.exact.numbers import EPOCH, SECONDS_PER_DAY, Parts
+from refleb.tables.plain import read_plain
 from refleb.tables.raw import RawColumn
 
 _MONTHS = "january february march april may june july august september october november december"
@@ -34,7 +38,17 @@ _SURE_DATES = [
     )
 ]
 _UNSURE_DATE = re.compile(r"([0-9]{1,2})(?P<by>[-/.])([0-9]{1,2})(?P=by)([0-9]{4}|[0-9]{2})")
-_COMPACT_DATE = re.compile(r"(19|20)[0-9]{2}(0[1-9]|1[0-2])(0[1-9]|[12][0-9]|3[01])")
+_FULL_YEAR, _FULL_MONTH = r"(?P<year>(?:18|19|20)[0-9]{2})", r"(?P<month>0[1-9]|1[0-2])"
+_NUMBER_DATES = [  # Dates that are numbers too.
+    re.compile(pattern)
+    for pattern in (
+        rf"{_FULL_YEAR}{_FULL_MONTH}(?P<day>0[1-9]|[12][0-9]|3[01])"
+        r"(?:(?P<hour>[01][0-9]|2[0-3])(?P<minute>[0-5][0-9])(?P<second>[0-5][0-9])?)?",
+        rf"{_FULL_YEAR}/(?P<month>0?[1-9]|1[0-2])",
+        rf"(?P<month>0?[1-9]|1[0-2])/{_FULL_YEAR}",
+        rf"{_FULL_MONTH}\.{_FULL_YEAR}",
+    )
+]
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _CENTURY_PIVOT = 69  # As in POSIX.
 _LONGEST = 100
@@ -47,7 +61,8 @@ class Moment(NamedTuple):
     zoned: bool = False
 
 
-def read_moment(cell: str) -> Moment | None:
+def read_moment(cell: str, year_first: bool = False) -> Moment | None:
+    """24-Jan-05 and 24.01.05 start with the day, unless the user says that the year is first."""
     if len(cell) > _LONGEST:
         return None
     text = " ".join(cell.lower().replace("−", "-").split())
@@ -57,7 +72,9 @@ def read_moment(cell: str) -> Moment | None:
     time = _TIME.search(text) if ":" in text else None
     seconds = 0 if time is None else _seconds(time)
     text = text if time is None else text[: time.start()] + text[time.end() :]
-    days = _days(text)
+    days = _days(text, year_first)
+    if time and time["side"] and not days:  # 12:00-13:00 is a span, not an offset.
+        return None
     if seconds is None or days is None or not (days or time):
         return None
     return Moment(days, seconds, bool(time and (time["utc"] or time["side"])))
@@ -65,7 +82,8 @@ def read_moment(cell: str) -> Moment | None:
 
 def _seconds(time: re.Match[str]) -> Fraction | int | None:
     hour, minute, second = (int(time[key] or 0) for key in ("hour", "minute", "second"))
-    if minute > 59 or second > 59 or (hour, minute, second) > (24, 0, 0) or (time["half"] and not 1 <= hour <= 12):
+    too_late = (hour, minute, second, int(time["part"] or 0)) > (24, 0, 0, 0)
+    if minute > 59 or second > 59 or too_late or (time["half"] and not 1 <= hour <= 12):
         return None
     hour = hour % 12 + 12 * (time["half"] == "p") if time["half"] else hour
     offset = (int(time["hours"] or 0) * 60 + int(time["minutes"] or 0)) * (-1 if time["side"] == "-" else 1)
@@ -73,31 +91,74 @@ def _seconds(time: re.Match[str]) -> Fraction | int | None:
     return whole + Fraction(int(time["part"]), 10 ** len(time["part"])) if time["part"] else whole
 
 
-def _days(text: str) -> dict[str, tuple[str, str, str]] | None:
+def _days(text: str, year_first: bool) -> dict[str, tuple[str, str, str]] | None:
     if not text:
         return {}
     for pattern in _SURE_DATES:
         if match := pattern.fullmatch(text):
             parts = match.groupdict()
             month = parts.get("month") or _MONTH_NUMBERS.get(parts["name"])
-            return None if month is None else dict.fromkeys(_ORDERS, (parts["year"], str(month), parts.get("day", "1")))
+            year, day = parts["year"], parts.get("day", "1")
+            if year_first and len(year) == len(day) == 2 and text.startswith(day):
+                year, day = day, year
+            return None if month is None else dict.fromkeys(_ORDERS, (year, str(month), day))
     if match := _UNSURE_DATE.fullmatch(text):
         first, by, second, third = match.groups()
         days = {"dmy": (third, second, first), "mdy": (third, first, second)}
-        return days | {"ymd": (first, second, third)} if len(first) == len(third) == 2 and by != "." else days
+        return (
+            days | {"ymd": (first, second, third)}
+            if len(first) == len(third) == 2 and (by != "." or year_first)
+            else days
+        )
     return None
 
 
-def looks_like_compact_dates(cells: list[str]) -> bool:
-    return all(map(_COMPACT_DATE.fullmatch, cells))
+def may_be_date(number: str) -> bool:
+    return any(pattern.fullmatch(number) for pattern in _NUMBER_DATES)
+
+
+def numbers_as_dates(cells: list[str], expected: bool) -> list[str] | None:
+    """The cells in ISO form, if all are like 20240131, 2024/1 or 01.2024. Where dates are expected, half will do."""
+    pattern = next(each for each in _NUMBER_DATES if each.fullmatch(cells[0]))
+    found = [pattern.fullmatch(cell) for cell in cells]
+    if found.count(None) * 2 > len(cells) * expected or (len(cells) == 1 and not expected):
+        return None
+    if "." in cells[0] and not any(cell.startswith("0") for cell in cells):  # 10.2013 is an ordinary number.
+        return None
+    return [cell if match is None else _iso(match.groupdict("0")) for cell, match in zip(cells, found, strict=True)]
+
+
+def _iso(parts: dict[str, str]) -> str:
+    return "{year}-{month}-{day} {hour}:{minute:0>2}:{second:0>2}".format_map(
+        {"day": "1", "hour": "0", "minute": "0", "second": "0"} | parts
+    )
 
 
 def date_column(column: RawColumn, order: str | None) -> Column:
+    """In a long column the dates are in ISO form, or else mostly repeat."""
+    text = "\n".join(column.cells)
+    if text[4:5] == "-" and text.count("\n") == len(column.cells) - 1:
+        quick = read_plain(text.encode(), 0, ",", 1, [0], dates=True)
+        if quick:
+            return quick[0]
+    first_lines: dict[str, int] = {}
+    for cell, line in zip(column.cells, column.lines, strict=True):
+        first_lines.setdefault(cell, line)
+    distinct = _distinct_dates(replace(column, cells=list(first_lines), lines=list(first_lines.values())), order)
+    places = {cell: index for index, cell in enumerate(first_lines)}
+    return distinct[np.fromiter(map(places.__getitem__, column.cells), np.intp, len(column.cells))]
+
+
+def _distinct_dates(column: RawColumn, order: str | None) -> Column:
     """The order of day and month is the one under which every cell is a day of the calendar."""
-    cells = [f"{cell[:4]}-{cell[4:6]}-{cell[6:]}" if _COMPACT_DATE.fullmatch(cell) else cell for cell in column.cells]
-    moments = list(_moments(column, cells))
+    cells = list(column.cells)
+    moments = list(_moments(column, cells, order == "ymd"))
+    # Most spellings mean the same under every order.
+    orders = [order] if order else list(_ORDERS)
+    if all(len(set(moment.days.values())) < 2 and len(moment.days) != 2 for moment in moments):
+        orders = orders[:1]
     readings, failures = {}, {}
-    for each in [order] if order else _ORDERS:
+    for each in orders:
         try:
             readings[each] = _day_numbers(moments, each)
         except _NoSuchDay as failure:
@@ -125,10 +186,10 @@ def date_column(column: RawColumn, order: str | None) -> Column:
     return Column.from_parts([Parts(value.numerator, 0, value.denominator) for value in exact])
 
 
-def _moments(column: RawColumn, cells: list[str]) -> Iterator[Moment]:
+def _moments(column: RawColumn, cells: list[str], year_first: bool) -> Iterator[Moment]:
     first = None
     for index, cell in enumerate(cells):
-        moment = read_moment(cell)
+        moment = read_moment(cell, year_first)
         first = first or moment
         if moment is None or first is None or bool(moment.days) != bool(first.days):
             raise column.error(

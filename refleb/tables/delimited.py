@@ -4,46 +4,49 @@ import csv
 import io
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import islice
 
 from refleb.errors import InputError
 from refleb.exact.column import Column
 from refleb.limits import MAX_NUMBER_LENGTH
-from refleb.tables.layout import SAMPLE_ROWS, Layout, Row, trimmed
-from refleb.tables.options import SPACES, Options
+from refleb.tables.dates import may_be_date, read_moment
+from refleb.tables.layout import SAMPLE_ROWS, SUMMARY_ROWS, TOTAL, Layout, Row, is_value, trimmed
+from refleb.tables.names import positions
+from refleb.tables.options import ALIGNED, SPACES, Options
 from refleb.tables.plain import read_plain
-from refleb.tables.raw import RawColumn, is_missing
+from refleb.tables.raw import RawColumn
 from refleb.tables.spellings import standard
+from refleb.tables.splitting import BLANKS, DATED, split, tightened, word_ends, words
 
-_DELIMITERS = ("\t", ";", "|", ",", SPACES)  # Of equally good ones, the first is least likely to be part of a cell.
+_SURE = ("\t", ";", "|")  # These are never part of a number or a date.
+_DELIMITERS = (*_SURE, ",", *BLANKS)
+_OPTION_NAMES = {",": "comma", SPACES: "space", ALIGNED: "aligned", DATED: "aligned"}
 _SAMPLE_CHARACTERS = 200_000
 _MOST_SAMPLE_LINES = 20_000
-_MARKED = re.compile(r"[ \t]*(?:[#%]+|//|```)")
-_COMMENT = re.compile(r"[ \t]*(?:(?:[#%]+|//)(?:\s|$)|```)")
-_RULE = re.compile(r"[-=+|: \t]*(?:---|===)[-=+|: \t]*\s*")
-_WORD = re.compile(r'"((?:[^"]|"")*)"(?![^ \t\r\n])|([^ \t\r\n]+)')
+_MARKED = re.compile(r"[ \t]*+(?!#[A-Z/0]+[!?]|(?i:#n/?a\b))(?:[#%]+|//|```)")  # But not a spreadsheet's #DIV/0!
+_COMMENT = re.compile(r"[ \t]*+(?:(?:[#%]++|//)(?:\s|$)|```)")
+_LABEL = re.compile(r"\s*+\w++:\s")  # As in "# columns: x f".
+_SWAPPED_MARKS = bytes.maketrans(b".,", b",.")
+
+Lines = dict[int, str]
 
 
 class DelimitedText:
     def __init__(self, data: bytes, names: Sequence[str], options: Options) -> None:
-        self._data = data  # UTF-8
-        sample = list(self._sample(options.header_line or 0))
-        if not sample:
+        self._data = data.removesuffix(b"\x1a")  # UTF-8. DOS programs end a file with that byte.
+        self._first_lines = lines = dict(self._sample(options.header_line or 0))
+        if not lines:
             raise InputError("the table is empty; it needs a line for each sample")
-        delimiters = [options.delimiter] if options.delimiter else _DELIMITERS
+        given = options.delimiter
+        delimiters = _DELIMITERS if given is None else (ALIGNED, DATED) if given == ALIGNED else (given,)
         with _long_cells():
-            layouts = {each: Layout(_rows(sample, each), names, options.header_line) for each in delimiters}
+            layouts = {each: Layout(_rows(lines, each), names, options.header_line) for each in delimiters}
         usable = {delimiter: layout for delimiter, layout in layouts.items() if layout.rows}
         if not usable:
             raise InputError("the table has separators but no cells; it needs a line for each sample")
-        self.delimiter = max(usable, key=lambda delimiter: usable[delimiter].merit())
-        if not options.delimiter and _may_be_one_column(usable[self.delimiter], sample, options.decimal):
-            if options.decimal != ",":
-                raise InputError(
-                    "each line may be one number, or several; give --delimiter comma or --delimiter space for several, "
-                    "and --decimal comma or --delimiter tab for one"
-                )
+        self.delimiter = _best(usable)
+        if given is None and _is_one_column(usable[self.delimiter], self.delimiter, lines, options.decimal):
             self.delimiter = "\t"
         self.layout = usable[self.delimiter]
 
@@ -53,125 +56,238 @@ class DelimitedText:
     def _sample(self, header_line: int) -> Iterator[tuple[int, str]]:
         rows = characters = 0
         for number, line in islice(self._lines(), header_line + _MOST_SAMPLE_LINES):
-            if line.strip() and not _RULE.fullmatch(line):
+            if line.strip() and not _is_rule(line):
                 yield number, line.rstrip("\r\n")
                 counts = number > header_line and not _MARKED.match(line)
                 rows, characters = rows + counts, characters + len(line) * counts
                 if rows >= SAMPLE_ROWS or (rows >= 8 and characters > _SAMPLE_CHARACTERS):
                     return
 
-    def plain_columns(self) -> list[Column] | None:
-        """By the quick route, if nothing in the rows needs more than it does."""
-        positions, first_line = self.layout.positions(), self.layout.first_line
-        start = sum(len(line.encode()) for _, line in islice(self._lines(), first_line - 1))
-        odd = [b"#", b"%", b"//", b"`"] + [b"\t", b"  ", b"\n ", b" \n", b" \r"] * (self.delimiter == SPACES)
-        if not self.delimiter.isascii() or any(
-            self._data.find(each, start - (len(each) > 1 and start > 0)) >= 0 for each in odd
+    def plain_columns(self, mark: str = ".", dates: bool = True) -> list[Column] | None:
+        """By the quick route, if nothing in the rows needs more than it does. `mark` is the decimal mark."""
+        data, layout, delimiter = self._data, self.layout, self.delimiter
+        places = self._positions()
+        if len(delimiter.encode()) > 1 or delimiter == mark or not layout.samples:
+            return None
+        start = sum(len(line.encode()) for _, line in islice(self._lines(), layout.first_line - 1))
+        if any(data.find(each, start) >= 0 for each in (b"#", b"%", b"//", b"`")):
+            return None
+        if delimiter == SPACES and (
+            data.startswith(b" ", start)
+            or data.endswith(b" ")
+            or any(data.find(each, start) >= 0 for each in (b"\t", b"  ", b"\n ", b" \n", b" \r"))
         ):
             return None
-        if self._data.find(b"/", start) >= 0 and re.search(rb"/(?: *0[0-9]|(?<=0[0-9]/))", self._data):
+        if data.find(b"/", start) >= 0 and re.search(rb"/(?:\s*0[0-9]|(?<=0[0-9]/))", data):
             return None  # Part of a date, perhaps.
-        last = self._data[-1000:].rstrip().splitlines()[-1:]
-        if last and b"total" in last[0].lower():
+        if any(may_be_date(cell) for k in places for cell in layout.samples[0][k : k + 1]):
             return None
-        return read_plain(self._data, start, self.delimiter, len(self.layout.columns), positions)
+        if TOTAL.search(_last_lines(data, start).decode()):
+            return None
+        data = data if mark == "." else data.translate(_SWAPPED_MARKS)
+        return read_plain(data, start, delimiter, len(layout.columns), places, dates)
 
     def raw_columns(self) -> list[RawColumn]:
+        self._positions()
         with _long_cells():
             return self.layout.collect(self._records())
 
+    def _positions(self) -> list[int]:
+        """Without a header, what looks like a comment above the samples may be the first of them."""
+        layout = self.layout
+        if layout.header_line is None and layout.header is None:
+            for number, line in self._first_lines.items():
+                if number < layout.first_line:
+                    self._is_comment(number, line)
+        return layout.positions()
+
+    def _is_comment(self, number: int, line: str) -> bool:
+        if not _MARKED.match(line):
+            return False
+        cells = split(line, self.delimiter)
+        if len(cells) != len(self.layout.columns):
+            return True
+        if not _COMMENT.match(line):
+            return False
+        if 0 not in self.layout.value_columns and self.layout.is_sample(Row(number, cells)):  # Such as "% lost,7".
+            raise _comment_or_sample(number)
+        return True
+
     def _records(self) -> Iterator[Row]:
         """A quoted cell may span lines, so a comment is looked for only where a record starts."""
-        start: list[int] = []
-        marked = unmarked = 0
+        start: list[tuple[int, bool]] = []  # The line of the record that is being read, and whether it is blank.
+        marked = 0  # The first line such as "#3,4". They are samples if all are like that.
+        unmarked = False
 
         def lines() -> Iterator[str]:
             nonlocal marked, unmarked
             for number, line in islice(self._lines(), self.layout.first_line - 1, None):
                 if not start:
-                    if _is_comment(line, self.delimiter, len(self.layout.columns)) or (
-                        not unmarked and _RULE.fullmatch(line)
-                    ):
-                        continue
-                    is_marked = _MARKED.match(line) and not is_missing(_split(line, self.delimiter)[0])
-                    marked, unmarked = (
-                        marked or (number if is_marked else 0),
-                        unmarked + (not is_marked and bool(line.strip())),
-                    )
-                    start.append(number)
-                yield _tightened(line, self.delimiter)
+                    blank = line.isspace()
+                    if _MARKED.match(line):
+                        if self._is_comment(number, line):
+                            continue
+                        marked = marked or number
+                    elif not unmarked and not blank:
+                        if _is_rule(line):
+                            continue
+                        unmarked = True
+                    start.append((number, blank))
+                yield line
 
+        delimiter = self.delimiter
         reader = (
-            map(_words, lines())
-            if self.delimiter == SPACES
-            else csv.reader(lines(), delimiter=self.delimiter, strict=True, skipinitialspace=True)
+            (words(line, delimiter) for line in lines())
+            if delimiter in BLANKS
+            else csv.reader(
+                (tightened(line, delimiter) for line in lines()),
+                delimiter=delimiter,
+                strict=True,
+                skipinitialspace=True,
+            )
         )
         try:
             for cells in reader:
-                yield Row(start.pop(), cells)
+                number, blank = start.pop()
+                yield Row(number, [] if blank else cells)
         except csv.Error as error:
             too_long = f"a number may have {MAX_NUMBER_LENGTH:,} characters, so round it, or " * ("limit" in str(error))
             raise InputError(
-                f"line {start[0]} is not valid CSV ({error}); {too_long}check its quotation marks"
+                f"line {start[0][0]} is not valid CSV ({error}); {too_long}check its quotation marks"
             ) from None
         if marked and unmarked:
-            raise InputError(
-                f"line {marked} may be a comment or a sample; put a space after its mark, or quote its first cell"
-            )
+            raise _comment_or_sample(marked)
 
 
-def _rows(sample: list[tuple[int, str]], delimiter: str) -> list[Row]:
-    """A comment may be a header, with a delimiter of its own, as numpy.savetxt writes it."""
+def _comment_or_sample(line: int) -> InputError:
+    return InputError(f"line {line} may be a comment or a sample; remove it, or quote its first cell")
+
+
+def _is_rule(line: str) -> bool:
+    """A line drawn under a header."""
+    return ("--" in line or "==" in line) and not line.strip("-=+|:,; \t\r\n")
+
+
+def _last_lines(data: bytes, start: int) -> bytes:
+    end = len(data)
+    while end > start and data[end - 1] in b"\r\n":
+        end -= 1
+    for _ in range(SUMMARY_ROWS):
+        end = max(data.rfind(b"\n", start, end), start)
+    return data[end:]
+
+
+def _rows(lines: Lines, delimiter: str) -> list[Row]:
+    """A header may be a comment, and may have a delimiter of its own, as numpy.savetxt writes it."""
     rows = []
-    for number, line in sample:
-        cells = _split(line, delimiter)
-        if (mark := _MARKED.match(line)) and not is_missing(cells[0]):
-            others = (each for each in _DELIMITERS if each != delimiter)
-            rows += [Row(number, _split(line[mark.end() :], each), comment=True) for each in (*others, delimiter)]
-        if not _COMMENT.match(line) or (mark and line[mark.end() :].startswith(delimiter) and delimiter != SPACES):
-            rows.append(Row(number, cells))
-    return [row for row in rows if trimmed(row.cells)]
+    last = next((line for line in reversed(lines.values()) if not _MARKED.match(line)), "")
+    width = len(split(last, delimiter))
+    for index, (number, line) in enumerate(lines.items()):
+        if SAMPLE_ROWS < index < len(lines) - 2 * SAMPLE_ROWS and _COMMENT.match(line):
+            continue  # No header stands deep inside a long preamble.
+        cells = split(line, delimiter)
+        if mark := _MARKED.match(line):
+            text = line[mark.end() :]
+            text = text[label.end() :] if (label := _LABEL.match(text)) else text
+            splits = [split(text, each) for each in (*_SURE, ",", SPACES) if each != delimiter]
+            splits = (
+                [cells] * (delimiter not in BLANKS) + splits + [split(text, delimiter)]
+            )  # The last that fits counts.
+            rows += [Row(number, each, comment=True) for each in splits]
+            if _COMMENT.match(line) and (delimiter in BLANKS or not line.startswith(delimiter, mark.end())):
+                continue
+        elif line.lstrip()[:1].isalpha() and delimiter not in (ALIGNED, DATED):
+            others = [split(line, each) for each in (",", SPACES) if each != delimiter]
+            rows += [Row(number, each, comment=True) for each in others if len(each) > 1 and each != cells]
+        if len(cells) == width - 1 and _lacks_row_name(line, last, delimiter):
+            cells = ["", *cells]
+        rows.append(Row(number, cells))
+    return [row for row in rows if trimmed(row.cells) or lines[row.line] == '""']
 
 
-def _is_comment(line: str, delimiter: str, width: int) -> bool:
-    return bool(_MARKED.match(line)) and (
-        bool(_COMMENT.match(line)) or (len(cells := _split(line, delimiter)) != width and not is_missing(cells[0]))
-    )
-
-
-def _split(line: str, delimiter: str) -> list[str]:
-    """One line alone, whatever its quotes."""
-    try:
-        cells = (
-            _words(line)
-            if delimiter == SPACES
-            else next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-        )
-    except csv.Error:
-        cells = [line]
-    return [cell.strip() for cell in cells] or [""]
-
-
-def _words(line: str) -> list[str]:
-    return [bare or inside.replace('""', '"') for inside, bare in _WORD.findall(line)]
-
-
-def _tightened(line: str, delimiter: str) -> str:
-    """A strict reader would refuse spaces after a closing quote."""
-    return (
-        re.sub(rf'" +(?={re.escape(delimiter)}|[\r\n]|$)', '"', line) if '" ' in line and delimiter != SPACES else line
-    )
-
-
-def _may_be_one_column(layout: Layout, sample: list[tuple[int, str]], decimal: str | None) -> bool:
-    """1,5 and 1 500 are such lines. A header, or asking for a second column, would settle it."""
-    if set(layout.names) != {"1"} or layout.header:
+def _lacks_row_name(header: str, sample: str, delimiter: str) -> bool:
+    """R's write.table and a printed pandas frame start each row with its name, which has no cell in the header."""
+    names = split(header, delimiter)
+    if not all(any(map(str.isalpha, name)) and not is_value(name) for name in names):
         return False
-    lines = [line.strip() for number, line in sample if number >= layout.first_line and not _MARKED.match(line)]
-    split = any(
-        len(trimmed(row.cells)) > 1 and row.line >= layout.first_line and not row.comment for row in layout.rows
-    )
-    return split and any(all(standard(line, mark) for line in lines) for mark in decimal or ".,")
+    if not sample.startswith('"'):  # pandas aligns each name with the right edge of its column.
+        aligned = delimiter in BLANKS and word_ends(sample, delimiter)[1:] == word_ends(header, delimiter)
+        return aligned and sample[0].isdigit()
+    # The extra cell must not come from a trailing separator or a decimal comma.
+    cells = split(sample, delimiter)
+    is_extra = bool(cells[-1]) and (delimiter != "," or cells[0].isdigit() or "." in sample)
+    return is_extra and header == delimiter.join(f'"{name}"' for name in names)
+
+
+def _best(layouts: dict[str, Layout]) -> str:
+    """Commas and spaces occur in values and in text too, so two readings with them may be equally good."""
+    if SPACES in layouts and ALIGNED in layouts and _words_fit_by_chance(layouts[ALIGNED], layouts[SPACES]):
+        return ALIGNED
+    merits = {delimiter: layout.merit() for delimiter, layout in layouts.items()}
+    top = max(merits.values())
+    tied = [delimiter for delimiter, merit in merits.items() if merit == top]
+    if any(each in _SURE for each in tied) and any(top[1:]):
+        tied = [each for each in tied if each not in BLANKS]
+    if ALIGNED in tied and SPACES in tied and top == (1, True, True):
+        tied.remove(SPACES)  # Wide gaps that agree in the header and the rows are no accident.
+    if len(tied) == 1:
+        return tied[0]
+    text = {each: layouts[each].unexplained() for each in tied}
+    if not any(top[1:]) or min(tied, key=text.__getitem__) in _SURE:
+        return min(tied, key=text.__getitem__)
+    # "Run 1,4" has less text between spaces, but is as likely to have a comma.
+    likely = [each for each in tied if text[each] == min(text.values()) or each == ","]
+    chosen = {each: cells for each in likely if (cells := _chosen_cells(layouts[each]))}
+    first, *others = chosen or likely
+    for other in others if chosen else ():
+        if chosen[other] != chosen[first] and _OPTION_NAMES[other] != _OPTION_NAMES[first]:
+            raise InputError(
+                f"the lines can be split into columns in two ways; give --delimiter {_OPTION_NAMES[first]} or "
+                f"--delimiter {_OPTION_NAMES[other]}"
+            )
+    return first
+
+
+def _words_fit_by_chance(aligned: Layout, spaced: Layout) -> bool:
+    """Under "time  x  f (m)", a date, a time, x and f are as many words as the header has, but not the same ones."""
+    if not (spaced.is_named and aligned.header and spaced.header and aligned.header.line == spaced.header.line):
+        return False
+    rows = [aligned.columns, *aligned.body[-1:]]
+    above, below = ([len(cell.split()) for cell in cells] for cells in (rows[0], rows[-1]))
+    same_counts = len(above) == len(below) and sum(above) == sum(below)
+    return same_counts and above != below and aligned.unexplained() <= spaced.unexplained()
+
+
+def _chosen_cells(layout: Layout) -> list[list[str]] | None:
+    """Of the last rows, if they are full and the table has the columns."""
+    with suppress(InputError):
+        if all(len(cells) == layout.width for cells in layout.body):
+            return [cells[k : k + 1] for k in positions(layout.names, layout.columns) for cells in layout.body[-20:]]
+    return None
+
+
+def _is_one_column(layout: Layout, delimiter: str, lines: Lines, decimal: str | None) -> bool:
+    """1,5 and 1 500 and 1 Jan 2024 may each be one value. A header, or asking for a second column, would settle it."""
+    header = layout.header
+    if len(layout.names) > 1 or not (layout.is_named or layout.names[0] == "1"):
+        return False
+    if header and (
+        not header.comment or (layout.is_named and (delimiter in BLANKS or delimiter in lines[header.line]))
+    ):
+        return False
+    if all(len(trimmed(cells)) < 2 for cells in layout.samples):
+        return False
+    cells = [line.strip() for number, line in lines.items() if number >= layout.first_line and not _MARKED.match(line)]
+    if all(map(read_moment, cells)):
+        return True
+    if not any(all(standard(cell, mark) for cell in cells) for mark in decimal or ".,"):
+        return False
+    if decimal != ",":
+        raise InputError(
+            "each line may be one number, or several; give --delimiter comma or --delimiter space for several, "
+            "and --decimal comma or --delimiter tab for one"
+        )
+    return True
 
 
 @contextmanager

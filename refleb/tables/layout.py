@@ -1,7 +1,11 @@
-"""Which of a table's first rows is the header, and where the samples start."""
+"""Which of a table's first rows is the header, and where the samples start.
+
+The later rows show the table's width, and which columns hold values. Against them the first rows are judged. A row
+that may be a sample is passed over only if it stands above the header; anywhere else it is read, or asked about.
+"""
 
 import re
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,23 +13,26 @@ from typing import NamedTuple
 
 from refleb.errors import InputError, quoted
 from refleb.tables.dates import read_moment
-from refleb.tables.names import is_position, matches, position
+from refleb.tables.names import is_position, matches, positions
 from refleb.tables.raw import RawColumn, StoredNumber, is_missing
 from refleb.tables.spellings import decimal_mark, is_number
 
 SAMPLE_ROWS = 200
-NO_ROWS = "the table has a header but no rows; add a line for each sample"
-_TOTAL = re.compile(r"(grand )?totals?:?", re.IGNORECASE)
+SUMMARY_ROWS = 3  # A total may have a mean or a count below it.
+TOTAL = re.compile(r"(?:grand )?totals?:?|(?:sum|summe|somme|gesamt):?", re.IGNORECASE)
+_NOT_FINITE = re.compile(r"[+-]?inf(?:inity)?", re.IGNORECASE)
+_DAMAGED_NUMBER = re.compile(r"[-+−<>]?\.?[0-9]|\*\*\*|#[A-Z/0]+[!?]")
+_PROSE = frozenset(["against", "and", "for", "of", "over", "versus", "vs", "vs."])
 
 
 class Row(NamedTuple):
     line: int
-    cells: list[str]
-    comment: bool = False
+    cells: list[str]  # A blank line has no cells.
+    comment: bool = False  # It may be the header, but is never a sample.
 
 
 def is_value(cell: str) -> bool:
-    return len(cell) > 1000 or is_number(cell) or read_moment(cell) is not None
+    return len(cell) > 1000 or is_number(cell) or bool(_NOT_FINITE.fullmatch(cell)) or read_moment(cell) is not None
 
 
 def trimmed(cells: list[str]) -> list[str]:
@@ -41,157 +48,240 @@ class Layout:
     names: Sequence[str]
     header_line: int | None = None
 
+    # What a sample looks like.
+
     @cached_property
-    def _body(self) -> list[list[str]]:
+    def body(self) -> list[list[str]]:
         """Rows that are surely samples, if there are any: the later half."""
         body = [row.cells for row in self.rows if not row.comment and row.line > (self.header_line or 0)]
         return body[len(body) // 2 :]
 
     @cached_property
     def width(self) -> int:
-        counts = Counter(map(len, self._body))
+        counts = Counter(map(len, self.body))
         return max(counts, key=lambda width: (counts[width], width), default=0)
 
     @cached_property
-    def _values(self) -> list[int]:
-        """The columns that hold numbers or dates."""
-        columns = zip(*[cells for cells in self._body if len(cells) == self.width][-20:], strict=True)
+    def _least_width(self) -> int:
+        """Trailing separators may be left out."""
+        return min((len(trimmed(cells)) for cells in self.body), default=self.width)
+
+    @cached_property
+    def value_columns(self) -> list[int]:
+        """Those where most of the cells that are not missing are numbers or dates."""
+        columns = zip(*[cells for cells in self.body if len(cells) == self.width][-20:], strict=True)
         return [k for k, cells in enumerate(columns) if sum(is_value(c) * 2 - (not is_missing(c)) for c in cells) > 0]
 
-    def _is_sample(self, row: Row) -> bool:
-        cells = [row.cells[k] for k in self._values if k < len(row.cells) and not is_missing(row.cells[k])]
-        return not row.comment and len(row.cells) >= self.width - 1 and bool(cells) and all(map(is_value, cells))
-
     def _fits(self, row: Row) -> bool:
-        return len(trimmed(row.cells)) <= self.width and any(
-            len(trimmed(cells)) <= len(row.cells) for cells in self._body
-        )
+        return bool(self.body) and len(trimmed(row.cells)) <= self.width and len(row.cells) >= self._least_width
 
-    @cached_property
-    def _named(self) -> Row | None:
-        """The last row above the samples that has every name that was asked for."""
-        names, found = [name for name in self.names if not is_position(name)], None
-        for row in self.rows if names else ():
-            if all(matches(name, row.cells) for name in names):
-                found = row if found is None or self._fits(row) or not self._fits(found) else found
-            elif found and self._fits(found) and self._is_sample(row):
-                break
-        return found
+    def _value_cells(self, row: Row) -> list[str]:
+        """What the row has, where a sample has its values."""
+        return [row.cells[k] for k in self.value_columns if k < len(row.cells) and row.cells[k]]
 
-    @cached_property
-    def header(self) -> Row | None:
-        if self.header_line is not None:
-            return next((row for row in reversed(self.rows) if row.line == self.header_line), None)
-        if self._named and (self._fits(self._named) or not self._named.comment):
-            return self._named
-        above = [row for row in self.rows if row.line < self._first_sample and self._fits(row)]
-        return next((row for row in reversed(above) if len(trimmed(row.cells)) * 2 > self.width), None)
+    def is_sample(self, row: Row) -> bool:
+        cells = [] if row.comment or len(row.cells) < self._least_width else self._value_cells(row)
+        return bool(cells) and all(is_missing(cell) or is_value(cell) for cell in cells)
+
+    def _may_be_sample(self, row: Row) -> bool:
+        """A damaged sample has the full width and something like a number, or else nothing but such cells."""
+        if row.comment:
+            return False
+        alike = [is_missing(c) or is_value(c) or bool(_DAMAGED_NUMBER.match(c)) for c in self._value_cells(row)]
+        return (any(alike) or not alike) if self._fits(row) else (any(alike) and all(alike))
 
     @cached_property
     def _first_sample(self) -> int:
         """Without a sample, the line after the first row."""
-        return next((row.line for row in self.rows if self._is_sample(row)), self.rows[0].line + 1)
+        return next((row.line for row in self.rows if self.is_sample(row)), self.rows[0].line + 1)
+
+    # The header.
+
+    @cached_property
+    def _words(self) -> list[str]:
+        """The names that cannot be column numbers. A year is one."""
+        return [name for name in self.names if not is_position(name) or int(name) > max(self.width, 999)]
+
+    @cached_property
+    def _named_rows(self) -> list[Row]:
+        """The rows above the samples that have every name, and of those the likeliest kind."""
+        found: list[Row] = []
+        fitting = False
+        for row in self.rows if self._words else ():
+            if fitting and self.is_sample(row):
+                break
+            if all(matches(name, row.cells) for name in self._words) and not (fitting and self._may_be_sample(row)):
+                found.append(row)
+                fitting = fitting or self._fits(row)
+        kinds = [(self._fits(row), not _is_prose(row), not row.comment) for row in found]
+        best = max(kinds, default=None)
+        return [row for row, kind in zip(found, kinds, strict=True) if kind == best and (kind[0] or kind[2])]
+
+    @property
+    def is_named(self) -> bool:
+        """Whether the header has the names that were asked for."""
+        return bool(self._words) and all(matches(name, self.columns) for name in self._words)
+
+    @cached_property
+    def header(self) -> Row | None:
+        if self.header_line is not None:
+            rows = [row for row in reversed(self.rows) if row.line == self.header_line]
+            # Where columns go by number, the line may be a mere title.
+            rows = [row for row in rows if self._words or self._fits(row)]
+            return max(
+                rows,
+                key=lambda row: (all(matches(name, row.cells) for name in self._words), self._fits(row)),
+                default=None,
+            )
+        if self._named_rows:
+            return self._named_rows[-1]
+        above = [row for row in self.rows if row.line < self._first_sample and self._fits(row)]
+        above = [row for row in above if len(trimmed(row.cells)) * 2 > self.width]
+        # If names were asked for, the header only serves to list the real ones.
+        if not self._words:
+            above = [row for row in above if not row.comment and not (self.value_columns and self._may_be_sample(row))]
+        return max(above, key=lambda row: (not self._may_be_sample(row), not row.comment, row.line), default=None)
 
     @cached_property
     def first_line(self) -> int:
         """Every row from this line on must be a sample."""
-        if self.header_line is not None or self.header:
-            return (self.header.line if self.header else self.header_line or 0) + 1
-        # A damaged first sample must not pass for a title.
-        damaged = (
-            row.line
-            for row in self.rows
-            if not row.comment and len(row.cells) == self.width > 1 and any(map(is_value, row.cells))
-        )
-        return min(self._first_sample, next(damaged, self._first_sample))
+        if self.header_line is not None:
+            return self.header_line + 1
+        return self.header.line + 1 if self.header else self._first_sample
 
-    @property
+    @cached_property
     def columns(self) -> list[str]:
         return self.header.cells if self.header else [""] * self.width
 
-    def merit(self) -> tuple[float, bool, bool, float]:
-        """How well this reading explains the rows."""
-        named = self.header is not None and self.header is self._named
-        regular = self.width > 1 and sum(len(cells) == self.width for cells in self._body) * 2 > len(self._body)
-        filled = max((len(trimmed(cells)) for cells in self._body), default=0)
-        below = [row.cells for row in self.rows if named and row.line >= self.first_line and not row.comment]
+    @cached_property
+    def samples(self) -> list[list[str]]:
+        return [row.cells for row in self.rows if row.line >= self.first_line and not row.comment]
+
+    # How it compares with other readings.
+
+    def merit(self) -> tuple[float, bool, bool]:
+        """The share of rows that fit a header with the names; and whether that, and the rest, have several columns."""
         least, most = len(trimmed(self.columns)), len(self.columns)
+        below = self.samples if self.is_named else []
         fits = sum(len(trimmed(cells)) <= most and len(cells) >= least for cells in below) / max(len(below), 1)
-        return fits, named and self.width > 1, regular and bool(self._values), len(self._values) / max(filled, 1)
+        regular = self.width > 1 and sum(len(cells) == self.width for cells in self.body) * 2 > len(self.body)
+        return fits, self.is_named and self.width > 1, regular and bool(self.value_columns)
 
-    def positions(self) -> list[int]:
-        if self.header_line and self.header is None:
-            raise InputError(f"line {self.header_line} is blank, or past the end; give another --header-line")
-        found = [position(name, self.columns) for name in self.names]
-        if self.header_line is None and not all(matches(name, self.columns) for name in self.names):
-            self._require_clear_start()
-        return found
-
-    def _require_clear_start(self) -> None:
-        """Where columns go by number, only its looks tell a header from a sample."""
-        row = self.header or next((row for row in self.rows if row.line >= self.first_line and not row.comment), None)
-        if row is None or row.comment or row is self._named:
-            return
-        if self.header:
-            unclear = any(is_value(row.cells[k]) for k in self._values if k < len(row.cells))
-        else:  # pandas numbers the columns that have no name.
-            numbered = self.width > 2 and row.cells == list(map(str, range(self.width)))
-            unclear = numbered and all("." in cell for cell in self._body[-1])
-        if unclear:
-            raise InputError(
-                f"line {row.line} may be a header or a sample; give --header-line {row.line}, or --header-line 0"
-            )
+    def unexplained(self) -> int:
+        """The characters of the last rows that are not in a value."""
+        texts = (cell for cells in self.body[-20:] for cell in cells if not is_missing(cell) and not is_value(cell))
+        return sum(len(text) - text.count(" ") for text in texts)
 
     def decimal_marks(self) -> set[str]:
         """What the first rows of each column of numbers show."""
-        rows = [
-            row.cells
-            for row in self.rows
-            if row.line >= self.first_line and len(row.cells) == self.width and not row.comment
-        ]
-        return {mark for k in self._values if (mark := decimal_mark(cells[k] for cells in rows))}
+        rows = [cells for cells in self.samples if len(cells) == self.width]
+        return {mark for k in self.value_columns if (mark := decimal_mark(cells[k] for cells in rows))}
+
+    # The chosen columns, if nothing is in doubt.
+
+    def positions(self) -> list[int]:
+        if self.header_line and not any(row.line == self.header_line for row in self.rows):
+            raise InputError(f"line {self.header_line} is blank, or past the end; give another --header-line")
+        found = positions(self.names, self.columns)
+        if self.header_line is None and self._named_rows:
+            self._require_clear_header()
+        elif self.header_line is None:
+            self._require_clear_start()
+        return found
+
+    def _require_clear_header(self) -> None:
+        *others, header = self._named_rows
+        if _is_prose(header):
+            raise InputError(
+                f"line {header.line} may be a title or the header; give --header-line {header.line}, or choose "
+                "columns by number"
+            )
+        places = [matches(name, header.cells) for name in self._words]
+        for row in others if header.comment else ():
+            if row.line != header.line and [matches(name, row.cells) for name in self._words] != places:
+                raise InputError(
+                    f"lines {row.line} and {header.line} name the columns differently; give --header-line {row.line}, "
+                    f"or --header-line {header.line}"
+                )
+
+    def _require_clear_start(self) -> None:
+        """Where columns go by number, only its looks tell a header from a sample."""
+        top = self.header.line if self.header else 0
+        rows = [row for row in self.rows if not row.comment and row.line <= self._first_sample]
+        doubtful = [row for row in rows if top < row.line < self._first_sample and self._may_be_sample(row)]
+        if top and all(sum(map(is_value, self._value_cells(row))) * 2 > len(self.value_columns) for row in doubtful):
+            return
+        doubtful += [row for row in rows if row.line == self._first_sample and self._counts_columns(row)]
+        if doubtful:
+            line, before = doubtful[-1].line, max((row.line for row in rows if row.line < doubtful[0].line), default=0)
+            raise InputError(
+                f"line {line} may be a header or a sample; give --header-line {line}, or --header-line {before}"
+            )
+
+    def _counts_columns(self, row: Row) -> bool:
+        """pandas calls columns without a name 0, 1, ..., and writes a point in every float. Others have years."""
+        first, *rest = row.cells
+        below = [cell for cells in self.samples[1:] for cell in cells if not is_missing(cell)]
+        if _counts_from(0, row.cells):
+            return bool(below) and (any if len(rest) > 1 else all)("." in cell or "e" in cell for cell in below)
+        if not first:
+            return _counts_from(0, rest)
+        is_year = len(rest) > 1 and re.fullmatch(r"(19|20)[0-9]{2}", rest[0])
+        return bool(is_year) and not is_value(first) and _counts_from(int(rest[0]), rest)
 
     def collect(self, rows: Iterable[Row], unit: str = "line") -> list[RawColumn]:
         """The chosen columns, from all the rows from `first_line` on, blank ones too."""
-        positions, lines = self.positions(), []
-        columns: list[list[str]] = [[] for _ in positions]
-        row = None
-        for row in self._samples(rows, unit):
+        places, lines = self.positions(), []
+        columns: list[list[str]] = [[] for _ in places]
+        last: deque[Row] = deque(maxlen=SUMMARY_ROWS)
+        for row in self._full_rows(rows, unit):
+            last.append(row)
             lines.append(row.line)
-            for cells, index in zip(columns, positions, strict=True):
+            for cells, index in zip(columns, places, strict=True):
                 cell = row.cells[index] if index < len(row.cells) else ""
                 cells.append(cell if isinstance(cell, StoredNumber) else cell.strip())
-        if row is None:
-            raise InputError(NO_ROWS)
-        self.refuse_totals(row, unit)
+        if not last:
+            raise InputError("the table has a header but no rows; add a line for each sample")
+        for row in last:
+            self._refuse_total(row, unit)
         return [
             RawColumn(self.columns[k] or name, cells, lines, unit)
-            for name, k, cells in zip(self.names, positions, columns, strict=True)
+            for name, k, cells in zip(self.names, places, columns, strict=True)
         ]
 
-    def _samples(self, rows: Iterable[Row], unit: str) -> Iterator[Row]:
+    def _full_rows(self, rows: Iterable[Row], unit: str) -> Iterator[Row]:
         most = len(self.columns)
-        least = len(trimmed(self.columns)) or min((len(trimmed(cells)) for cells in self._body), default=most)
+        least = len(trimmed(self.columns)) or self._least_width
         blank: list[Row] = []
         started = False
         for row in rows:
-            if not any(map(str.strip, row.cells)):
-                blank += [row] * (most == 1 and started)  # In one column, that is how a missing value looks.
+            # In one column, a missing value looks like "", or like a blank line between samples.
+            if not any(map(str.strip, row.cells)) and not len(row.cells) == most == 1:
+                blank += [row] * (most == 1 and started)
                 continue
             if len(row.cells) != most and (len(row.cells) < least or any(map(str.strip, row.cells[most:]))):
                 raise InputError(
                     f"{unit} {row.line}: expected {most} cells, as in the {'header' if self.header else 'rest'}, but "
-                    f"found {len(row.cells)}; quote any cell that holds the separator, or give --delimiter"
+                    f"found {len(row.cells)}; give each column one name and one cell in each row, quote any cell that "
+                    "holds the separator, or give --delimiter"
                 )
             yield from blank
             blank, started = [], True
             yield row
 
-    def refuse_totals(self, last: Row, unit: str) -> None:
-        for cell in filter(_TOTAL.fullmatch, map(str.strip, last.cells)):
-            if not any(
-                cell in row.cells for row in self.rows if self.first_line <= row.line and row.cells != last.cells
-            ):
+    def _refuse_total(self, last: Row, unit: str) -> None:
+        """Unless other rows have that label too."""
+        for cell in set(filter(TOTAL.fullmatch, map(str.strip, last.cells))):
+            if not any(cell in row.cells for row in self.rows if self.first_line <= row.line != last.line):
                 raise InputError(
                     f"{unit} {last.line} is labelled {quoted(cell)}, so it is not a sample; remove or relabel it"
                 )
+
+
+def _is_prose(row: Row) -> bool:
+    """Such as "f versus x", which has the names but not their order."""
+    return not _PROSE.isdisjoint(row.cells[1:-1])
+
+
+def _counts_from(start: int, cells: list[str]) -> bool:
+    return bool(cells) and all(cell == str(number) for number, cell in enumerate(cells, start))

@@ -18,7 +18,22 @@ def matches(name: str, header: Sequence[str]) -> list[int]:
     """The places of a name: as it is spelt, or else in any letter case, with spaces, _ and - alike."""
     if name in header:
         return [index for index, each in enumerate(header) if each == name]
-    return [index for index, each in enumerate(header) if each and _folded(each) == _folded(name)]
+    folded = _folded(name)
+    return [index for index, each in enumerate(header) if each and _folded(each) == folded]
+
+
+def positions(names: Sequence[str], header: Sequence[str]) -> list[int]:
+    """Under the header 0, 1, the columns 1 and 2 must not both be the second."""
+    found = [position(name, header) for name in names]
+    numbers = {name: place for name, place in zip(names, found, strict=True) if is_position(name)}
+    named = [name for name, place in numbers.items() if place + 1 != int(name) <= len(header)]
+    counted = [name for name in numbers if name not in header]
+    if named and counted:
+        raise InputError(
+            f"{named[0]} is the name of a column, but {counted[0]} is not; choose all by name: "
+            f"{', '.join(map(quoted, header[:_LISTED]))}"
+        )
+    return found
 
 
 def position(name: str, header: Sequence[str]) -> int:

@@ -7,6 +7,7 @@ from refleb.errors import InputError, quoted
 from refleb.limits import whole_number
 
 SPACES = " "  # As a delimiter: any run of spaces and tabs.
+ALIGNED = "aligned"  # Two or more spaces, so that a cell may hold single ones.
 DATE_ORDERS = ("dmy", "mdy", "ymd", "none")
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": SPACES, "comma": ",", "semicolon": ";", "pipe": "|"}
 _DECIMAL_NAMES = {".": ".", "point": ".", ",": ",", "comma": ","}
@@ -25,8 +26,11 @@ class Options:
     def __post_init__(self) -> None:
         if self.delimiter is not None:
             self.delimiter = _DELIMITER_NAMES.get(str(self.delimiter).lower(), str(self.delimiter))
-            if len(self.delimiter) != 1 or self.delimiter.isalnum() or self.delimiter in '"\r\n\0.+-':
-                raise InputError(f"the delimiter is {quoted(self.delimiter)}; give one mark such as ;, or tab or space")
+            is_mark = len(self.delimiter) == 1 and not self.delimiter.isalnum() and self.delimiter not in '"\r\n\0.+-'
+            if not is_mark and self.delimiter != ALIGNED:
+                raise InputError(
+                    f"the delimiter is {quoted(self.delimiter)}; give one mark such as ;, or tab, space or aligned"
+                )
         if self.decimal is not None:
             if self.decimal not in _DECIMAL_NAMES:
                 raise InputError(f"the decimal mark is {quoted(self.decimal)}; give point or comma")

@@ -1,27 +1,34 @@
-"""The quick route for the usual table: unquoted cells, full rows, plain decimals. Digits become integers, not floats.
+"""The quick route for the usual table: unquoted cells, full rows, plain decimals and ISO dates.
 
-Anything else returns None, and the general reader takes over and explains any mistake.
+Digits become integers, not floats. Anything else returns None, and the general reader takes over and explains any
+mistake.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from refleb.exact.column import Array, Column, compact_integers
-from refleb.exact.numbers import NotANumber, parse_text
+from refleb.exact.numbers import SECONDS_PER_DAY, NotANumber, parse_text
 
 _BLOCK_BYTES = 2**19  # Small enough to stay in the cache.
 _WIDEST_CELL = 28
 _MOST_DIGITS = 19  # All that uint64 holds.
 _NEWLINE = ord("\n")
+_ZEROS = bytes.maketrans(b"123456789", b"000000000")
+_ISO_SHAPE = re.compile(rb"0000-00-00(?:[T ]00:00(?::00(?:\.(0{1,6}))?)?(Z|[+-]00:00)?)?")
 
 
-def read_plain(data: bytes, start: int, separator: str, width: int, positions: Sequence[int]) -> list[Column] | None:
+def read_plain(
+    data: bytes, start: int, separator: str, width: int, positions: Sequence[int], dates: bool = False
+) -> list[Column] | None:
     """The columns at these positions, from rows of `width` cells that begin at data[start]."""
     if data.find(b'"', start) >= 0:
         return None
     pieces: list[list[Column]] = [[] for _ in positions]
+    shapes: dict[int, re.Match[bytes] | None] = {}  # Of each column's first cell, if that is a date.
     for block in _blocks(data, start):
         if b"\r" in block and b"\r" in (block := block.replace(b"\r\n", b"\n")):
             return None
@@ -33,8 +40,12 @@ def read_plain(data: bytes, start: int, separator: str, width: int, positions: S
             return None
         starts = np.concatenate([[0], ends[:-1] + 1])
         for found, position in zip(pieces, positions, strict=True):
+            first, last = starts[position::width], ends[position::width]
+            if dates and position not in shapes:
+                shapes[position] = _ISO_SHAPE.fullmatch(block[first[0] : last[0]].translate(_ZEROS))
             try:
-                found.append(_column(text, starts[position::width], ends[position::width]))
+                shape = shapes.get(position)
+                found.append(_dates(text, first, last, shape) if shape else _column(text, first, last))
             except (NotANumber, UnicodeDecodeError):
                 return None
     return [Column.concatenate(found) for found in pieces] if all(pieces) else None
@@ -61,6 +72,37 @@ def _column(text: Array, starts: Array, ends: Array) -> Column:
     order = np.arange(len(plain))
     order[rows] = len(plain) + np.arange(len(rows))
     return Column.concatenate([Column(mantissas, exponents), others])[order]
+
+
+def _dates(text: Array, starts: Array, ends: Array, shape: re.Match[bytes]) -> Column:
+    """Days since 1970-01-01, of cells that differ from `shape` only in their digits."""
+    model = np.frombuffer(shape[0], np.uint8)[:, None]
+    if (ends - starts != len(model)).any():
+        raise NotANumber
+    chars = np.ascontiguousarray(sliding_window_view(text, len(model))[starts].T)
+    digits = chars - np.uint8(ord("0"))
+    if not np.where(model == ord("0"), digits < 10, chars == model).all():
+        raise NotANumber
+    fields = [
+        _horner(digits[slice(*field.span())], digits[slice(*field.span())] < 10).astype(np.int64)
+        for field in re.finditer(rb"0+", shape[0])
+    ]
+    offset: Array | int = 0
+    if shape[2] not in (None, b"Z"):
+        *fields, hours, minutes = fields
+        offset = (hours * 60 + minutes) * (-1 if shape[2].startswith(b"-") else 1)
+    year, month, day, hour, minute, second, part = fields + [np.zeros(len(starts), np.int64)] * (7 - len(fields))
+    months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
+    first, following = (each.astype("datetime64[D]").astype(np.int64) for each in (months, months + 1))
+    in_calendar = (year > 0) & (month > 0) & (month <= 12) & (day > 0) & (day <= following - first)
+    if not (in_calendar & (hour < 24) & (minute < 60) & (second < 60)).all():
+        raise NotANumber
+    per_second = 10 ** len(shape[1] or b"")
+    ticks = ((first + day - 1) * SECONDS_PER_DAY + (hour * 60 + minute - offset) * 60 + second) * per_second + part
+    common = np.gcd(ticks, SECONDS_PER_DAY * per_second)
+    denominators = SECONDS_PER_DAY * per_second // common
+    whole = (denominators == 1).all()
+    return Column(ticks // common, np.zeros(len(starts), np.int32), denominators=None if whole else denominators)
 
 
 def _parse_decimals(text: Array, starts: Array, lengths: Array) -> tuple[Array, Array, Array]:

@@ -13,7 +13,7 @@ import numpy as np
 from refleb.errors import InputError, ReflebError, quoted
 from refleb.exact.column import Array, Column
 from refleb.tables import arrays, unpacking
-from refleb.tables.dates import date_column, looks_like_compact_dates, read_moment
+from refleb.tables.dates import date_column, may_be_date, numbers_as_dates, read_moment
 from refleb.tables.delimited import DelimitedText
 from refleb.tables.options import Options
 from refleb.tables.raw import RawColumn, is_missing
@@ -60,22 +60,22 @@ def read_table(
     if data.startswith((b"PK\x03\x04", b"\x93NUMPY")):
         with _binary_file():
             raw, marks = _binary_columns(data, names, options)
-        return _understood(names, raw, marks, options, point_by_default=True)
+        return _understood(names, raw, marks, options)
     data = unpacking.as_utf8(data, names, options.encoding)
     if arrays.is_octave(data):
-        return _understood(names, arrays.octave_columns(data, names), {"."}, options, point_by_default=True)
+        return _understood(names, arrays.octave_columns(data, names), {"."}, options)
     text = DelimitedText(data, names, options)
-    # Semicolons come from places where a point may group thousands.
-    marks, point_by_default = text.layout.decimal_marks(), text.delimiter != ";"
-    if options.decimal == "." or (options.decimal is None and (marks == {"."} or (not marks and point_by_default))):
-        quick = text.plain_columns()
-        if quick and not any(map(_may_be_dates, quick)):
+    marks = text.layout.decimal_marks()
+    if mark := options.decimal or _likely_mark(marks, text.delimiter):
+        quick = text.plain_columns(mark, dates=options.date_order != "none")
+        if quick:
             return Table(dict(zip(names, quick, strict=True)))
-    return _understood(names, text.raw_columns(), marks, options, point_by_default)
+    return _understood(names, text.raw_columns(), marks, options, text.delimiter)
 
 
-def _may_be_dates(column: Column) -> bool:
-    return 10**7 <= column[0] < 10**8 and looks_like_compact_dates([str(column[0])])
+def _likely_mark(marks: set[str], delimiter: str | None) -> str | None:
+    """Semicolons come from places where a point may group thousands."""
+    return next(iter(marks)) if len(marks) == 1 else None if marks or delimiter == ";" else "."
 
 
 def _contents(source: Any) -> bytes:
@@ -120,14 +120,18 @@ def _binary_columns(data: bytes, names: list[str], options: Options) -> tuple[li
 
 
 def _understood(
-    names: list[str], raw: list[RawColumn], marks: set[str], options: Options, point_by_default: bool
+    names: list[str], raw: list[RawColumn], marks: set[str], options: Options, delimiter: str | None = None
 ) -> Table:
     raw, dropped = _without_missing(raw, options.drop_missing)
     own = [decimal_mark(column.cells) if isinstance(column.cells, list) else None for column in raw]
     marks = marks | set(filter(None, own))
-    common = next(iter(marks)) if len(marks) == 1 else None
+    likely = _likely_mark(marks, delimiter)
+    # Another column may hold labels such as 1.2. So it makes thousands of 1,234 only if the delimiter goes with its
+    # mark, or, where the delimiter says nothing, if it was chosen too.
+    usual = {",": ".", ";": ","}.get(delimiter or "")
+    common = likely if marks and (likely == usual if usual else likely in own) else None
     columns = (
-        _exact(column, options, options.decimal or mark or common, point_by_default and not marks)
+        _exact(column, options, options.decimal or mark or common, likely)
         for column, mark in zip(raw, own, strict=True)
     )
     return Table(dict(zip(names, columns, strict=True)), dropped)
@@ -164,16 +168,18 @@ def _missing(cells: list[str] | Array) -> Array:
     return np.asarray(np.isnan(cells) if cells.dtype.kind in "fMm" else np.zeros(len(cells), bool))
 
 
-def _exact(column: RawColumn, options: Options, mark: str | None, point_by_default: bool) -> Column:
+def _exact(column: RawColumn, options: Options, mark: str | None, likely: str | None) -> Column:
     cells = column.cells
     if not isinstance(cells, list):
         return Column.of(cells, f"column {quoted(column.name)}")
-    if options.date_order != "none":
-        compact = len(cells) > 1 and looks_like_compact_dates(cells)
-        if compact and options.date_order != "ymd":
-            raise column.error(
-                0, f"{quoted(cells[0])} and all below it may be dates; give --date-order ymd, or none for numbers"
-            )
-        if compact or (not is_number(cells[0]) and read_moment(cells[0])):
-            return date_column(column, options.date_order)
-    return number_column(column, mark, point_by_default)
+    order = options.date_order
+    if order != "none":
+        if may_be_date(cells[0]) and (dates := numbers_as_dates(cells, expected=order == "ymd")):
+            if order is None or (order != "ymd" and cells[0].isdigit()):
+                raise column.error(
+                    0, f"{quoted(cells[0])} and all below it may be dates; give --date-order ymd, or none for numbers"
+                )
+            return date_column(replace(column, cells=dates), order)
+        if not is_number(cells[0]) and read_moment(cells[0]):
+            return date_column(column, order)
+    return number_column(column, mark, likely)

@@ -12,7 +12,7 @@ from refleb.tables.raw import RawColumn, StoredNumber
 # Full-width forms, dashes that serve as a minus, and the spaces and apostrophes that group digits.
 _ASCII = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.maketrans("−–‐‑\xa0\u202f\u2009’", "----   '")
 _EXPONENT = r"(?:(?:[eEdD]|\*\^|[*×x] ?10\^)(?P<power>[+-]?[0-9]+)|(?P<bare>(?<=[0-9]{4})[+-][0-9]{3}))?"
-_MATHEMATICA_PRECISION = r"(?:`[0-9.]*)?"
+_MATHEMATICA_PRECISION = r"(?:``?[0-9.]*)?"
 
 
 def _pattern(mark: str, other: str) -> re.Pattern[str]:
@@ -62,11 +62,11 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     return None
 
 
-def number_column(column: RawColumn, mark: str | None, point_by_default: bool) -> Column:
-    """Without a mark, 1,234 is refused. So is 1.234, unless a point is the default."""
+def number_column(column: RawColumn, mark: str | None, likely: str | None) -> Column:
+    """Without a sure mark, 1,234 and 1.234 are refused, unless they have the likely one."""
     cells = list(column.cells)
     if mark is None:
-        doubtful = "," if point_by_default else ".,"
+        doubtful = ".,".replace(likely or "", "")
         for index, cell in enumerate(cells):
             if any(each in cell for each in doubtful) and standard(cell, ".") != standard(cell, ","):
                 raise column.error(
@@ -74,7 +74,7 @@ def number_column(column: RawColumn, mark: str | None, point_by_default: bool) -
                     f"{quoted(cell)} may have decimals or thousands, and no other number tells; "
                     "give --decimal point or --decimal comma",
                 )
-        mark = "."
+        mark = likely or "."
     text = "\n".join(cells)
     if _IS_PLAIN[mark](text) and text.count("\n") == len(cells) - 1:
         quick = read_plain(text.replace(",", ".").encode(), 0, ",", 1, [0])

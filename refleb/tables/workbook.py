@@ -4,7 +4,7 @@ import io
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from datetime import date, time
+from datetime import date, time, timedelta
 from decimal import Decimal
 from itertools import islice
 from typing import Any
@@ -13,6 +13,7 @@ import openpyxl
 from openpyxl.worksheet._reader import VALUE_TAG, WorkSheetParser
 
 from refleb.errors import InputError, quoted
+from refleb.exact.numbers import to_fraction
 from refleb.tables.layout import SAMPLE_ROWS, Layout, Row
 from refleb.tables.names import matches
 from refleb.tables.options import Options
@@ -87,8 +88,9 @@ def _rows(sheet: Any, width: int) -> Iterator[Row]:
         ).parse():
             values = {cell["column"]: _text(cell["value"]) for cell in cells if cell["value"] is not None}
             if number > before + 1:
-                yield Row(before + 1, [""] * width)
-            yield Row(number, [values.get(k + 1, "") for k in range(width or max(values, default=0))])
+                yield Row(before + 1, [])
+            texts = [values.get(k + 1, "") for k in range(width or max(values, default=0))]
+            yield Row(number, texts if any(texts) else [])
             before = number
 
 
@@ -97,10 +99,8 @@ def _padded(row: Row, width: int) -> Row:
 
 
 def _text(value: Any) -> str:
-    return (
-        value
-        if isinstance(value, StoredNumber)
-        else value.isoformat()
-        if isinstance(value, date | time)
-        else str(value).strip()
-    )
+    if isinstance(value, StoredNumber):
+        return value
+    if isinstance(value, bool | timedelta):
+        return StoredNumber(to_fraction(value))
+    return value.isoformat() if isinstance(value, date | time) else str(value).strip()

@@ -122,7 +122,8 @@ def test_one_number(cell, value):
 
 def test_other_numbers_settle_a_mark():
     assert read("x;f\n1.234;2,5\n7;1\n") == [1234, 7]
-    assert read("x;f\n1,234;2.5\n7;1\n") == [1234, 7]
+    assert read('x,f\n"1,234",2.5\n7,1\n') == [1234, 7]
+    assert read("x\tf\n1,234\t2.5\n7\t1\n", "x", "f")[0] == [1234, 7]
     assert read("x;f\n" + "1.234;1\n" * 500 + "2,5;1\n")[0] == 1234
     assert read("x\tf\n" + "1.234\t1\n" * 500 + "2,5\t1\n")[0] == 1234
 
