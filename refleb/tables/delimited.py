@@ -24,6 +24,8 @@ _DELIMITERS = (*_SURE, ",", *BLANKS)
 _OPTION_NAMES = {",": "comma", SPACES: "space", ALIGNED: "aligned", DATED: "aligned"}
 _SAMPLE_CHARACTERS = 200_000
 _MOST_SAMPLE_LINES = 20_000
+_LONGEST_CELL = 10 * MAX_NUMBER_LENGTH
+_TOO_MANY_DIGITS = re.compile(rf"(?<![0-9])[0-9]{{{_LONGEST_CELL}}}")
 _MARKED = re.compile(r"[ \t]*+(?!#[A-Z/0]+[!?]|(?i:#n/?a\b))(?:[#%]+|//|```)")  # But not a spreadsheet's #DIV/0!
 _COMMENT = re.compile(r"[ \t]*+(?:(?:[#%]++|//)(?:\s|$)|```)")
 _LABEL = re.compile(r"\s*+\w++:\s")  # As in "# columns: x f".
@@ -56,6 +58,10 @@ class DelimitedText:
     def _sample(self, header_line: int) -> Iterator[tuple[int, str]]:
         rows = characters = 0
         for number, line in islice(self._lines(), header_line + _MOST_SAMPLE_LINES):
+            if len(line) > _LONGEST_CELL and _TOO_MANY_DIGITS.search(line):  # Before each delimiter is tried on it.
+                raise InputError(
+                    f"line {number} has a number above the limit of {MAX_NUMBER_LENGTH:,} characters; round it"
+                )
             if line.strip() and not _is_rule(line):
                 yield number, line.rstrip("\r\n")
                 counts = number > header_line and not _MARKED.match(line)
@@ -292,7 +298,7 @@ def _is_one_column(layout: Layout, delimiter: str, lines: Lines, decimal: str | 
 
 @contextmanager
 def _long_cells() -> Iterator[None]:
-    before = csv.field_size_limit(max(csv.field_size_limit(), 10 * MAX_NUMBER_LENGTH))
+    before = csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
     try:
         yield
     finally:

@@ -8,7 +8,7 @@ import zlib
 from collections.abc import Iterator, Sequence
 
 from refleb.errors import InputError
-from refleb.limits import MAX_UNPACKED_BYTES
+from refleb.limits import MAX_PACKING_RATIO, MAX_UNPACKED_BYTES
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -41,6 +41,7 @@ _OTHER_FORMATS = {
     b"\xfd7zXZ": "compressed by xz",
     b"\x28\xb5\x2f\xfd": "compressed by zstd",
 }
+_SMALL_BYTES = 2**26
 _TOO_LARGE = (
     f"the file unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20} MiB; give it as plain text instead"
 )
@@ -49,11 +50,18 @@ _TOO_LARGE = (
 def gunzipped(data: bytes) -> bytes:
     if not data.startswith(b"\x1f\x8b"):
         return data
+    packed = io.BytesIO(data)
     try:
-        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:  # Measured first, so that a refusal takes no memory.
-            while stream.read(2**20):
+        # Measured first, so that a refusal takes no memory.
+        with gzip.GzipFile(fileobj=packed) as stream:
+            while stream.read(2**16):
                 if stream.tell() > MAX_UNPACKED_BYTES:
                     raise InputError(_TOO_LARGE)
+                if stream.tell() > max(_SMALL_BYTES, MAX_PACKING_RATIO * packed.tell()):  # Spares most of the wait.
+                    raise InputError(
+                        f"the file unpacks to more than the limit of {MAX_PACKING_RATIO} times its size, and to over "
+                        f"{_SMALL_BYTES // 2**20} MiB; give it as plain text instead"
+                    )
             stream.seek(0)
             return stream.read()
     except (OSError, EOFError, zlib.error) as error:

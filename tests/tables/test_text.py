@@ -243,3 +243,8 @@ def test_a_file_that_unpacks_too_far_is_refused(monkeypatch):
     monkeypatch.setattr(unpacking, "MAX_UNPACKED_BYTES", 10**6)
     with pytest.raises(InputError, match="limit"):
         read(gzip.compress(b"x\n") + gzip.compress(b"1\n" * 10**5) * 6)
+
+
+def test_a_file_that_is_packed_too_well_is_refused():
+    with pytest.raises(InputError, match="100 times its size"):
+        read(gzip.compress(b"x\n") + gzip.compress(b"1\n" * 2**22) * 9)
