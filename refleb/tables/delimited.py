@@ -17,7 +17,7 @@ from refleb.tables.options import ALIGNED, SPACES, Options
 from refleb.tables.plain import read_plain
 from refleb.tables.raw import RawColumn
 from refleb.tables.spellings import standard
-from refleb.tables.splitting import BLANKS, DATED, split, tightened, word_ends, words
+from refleb.tables.splitting import BLANKS, DATED, split, tightened, whole_records, word_ends, words
 
 _SURE = ("\t", ";", "|")  # These are never part of a number or a date.
 _DELIMITERS = (*_SURE, ",", *BLANKS)
@@ -57,7 +57,7 @@ class DelimitedText:
 
     def _sample(self, header_line: int) -> Iterator[tuple[int, str]]:
         rows = characters = 0
-        for number, line in islice(self._lines(), header_line + _MOST_SAMPLE_LINES):
+        for number, line in whole_records(islice(self._lines(), header_line + _MOST_SAMPLE_LINES)):
             if len(line) > _LONGEST_CELL and _TOO_MANY_DIGITS.search(line):  # Before each delimiter is tried on it.
                 raise InputError(
                     f"line {number} has a number above the limit of {MAX_NUMBER_LENGTH:,} characters; round it"
@@ -227,9 +227,10 @@ def _lacks_row_name(header: str, sample: str, delimiter: str) -> bool:
 
 def _best(layouts: dict[str, Layout]) -> str:
     """Commas and spaces occur in values and in text too, so two readings with them may be equally good."""
-    if SPACES in layouts and ALIGNED in layouts and _words_fit_by_chance(layouts[ALIGNED], layouts[SPACES]):
-        return ALIGNED
     merits = {delimiter: layout.merit() for delimiter, layout in layouts.items()}
+    sure = any(merits.get(each) == (1, True, True) for each in _SURE)
+    if not sure and {SPACES, ALIGNED} <= set(layouts) and _words_fit_by_chance(layouts[ALIGNED], layouts[SPACES]):
+        return ALIGNED
     top = max(merits.values())
     tied = [delimiter for delimiter, merit in merits.items() if merit == top]
     if any(each in _SURE for each in tied) and any(top[1:]):
@@ -244,6 +245,10 @@ def _best(layouts: dict[str, Layout]) -> str:
     # "Run 1,4" has less text between spaces, but is as likely to have a comma.
     likely = [each for each in tied if text[each] == min(text.values()) or each == ","]
     chosen = {each: cells for each in likely if (cells := _chosen_cells(layouts[each]))}
+    if all(layouts[each].is_named for each in chosen):  # A column that was asked for by name holds values.
+        chosen = {
+            each: cells for each, cells in chosen.items() if all(is_value("".join(cell)) for cell in cells)
+        } or chosen
     first, *others = chosen or likely
     for other in others if chosen else ():
         if chosen[other] != chosen[first] and _OPTION_NAMES[other] != _OPTION_NAMES[first]:

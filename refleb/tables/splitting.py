@@ -2,6 +2,9 @@
 
 import csv
 import re
+from collections import deque
+from collections.abc import Iterator
+from itertools import islice
 
 from refleb.tables.options import ALIGNED, SPACES
 
@@ -16,6 +19,23 @@ _CELLS = {
     DATED: re.compile(rf"{_QUOTED}|({_DATE_AND_TIME}|{_WORD})"),
 }
 _REMARK_AFTER_NUMBERS = re.compile(r'([ \t]*+[-+.0-9][^"#]*+)(?<=[ \t])#\s')
+_LEFT_OPEN = re.compile(r'(?:^|[,;|\t ])"(?:[^"]|"")*+$')
+_CLOSED = re.compile(r'(?:[^"]|"")*+"(?![^,;|\s])')
+_MOST_LINES_IN_A_CELL = 20
+
+
+def whole_records(lines: Iterator[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+    """Numbered lines, with those that a quoted cell spans joined by spaces. A quote that never closes is left alone."""
+    ahead: deque[tuple[int, str]] = deque()
+    while (first := ahead.popleft() if ahead else next(lines, None)) is not None:
+        number, line = first
+        while line.count('"') % 2 and _LEFT_OPEN.search(line):
+            ahead.extend(islice(lines, _MOST_LINES_IN_A_CELL - len(ahead)))
+            closing = next((k for k, (_, later) in enumerate(ahead) if later.count('"') % 2), None)
+            if closing is None or not _CLOSED.match(ahead[closing][1]):
+                break
+            line = " ".join([line.rstrip("\r\n"), *(ahead.popleft()[1].rstrip("\r\n") for _ in range(closing + 1))])
+        yield number, line
 
 
 def split(line: str, delimiter: str) -> list[str]:

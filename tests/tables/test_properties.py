@@ -29,7 +29,8 @@ notes = st.text('ab ,;|"é\n', max_size=5).map(lambda text: f"n{text}z")
 
 def spell(number, style, mark):
     if style == "fraction":
-        return str(Fraction(number))
+        text = str(Fraction(number))  # Unsigned, 2077/10 and 1/2000 could be months, and have tests of their own.
+        return "+" * (number > 0 and 4 in map(len, text.split("/"))) + text
     text = format(number, {"plain": "f", "minus": "f", "grouped": ",f"}.get(style, "e"))
     text = text.replace("e", {"fortran": "D", "mathematica": "*^"}.get(style, "e")).replace(
         "-", "−" if style == "minus" else "-"
@@ -75,7 +76,7 @@ def tables(draw):
         pick(bytes, gzip.compress)(data),
         asked,
         [list(map(Fraction, column)) for column in values],
-        {"decimal": mark, "date_order": order, "delimiter": delimiter},
+        {"decimal": mark, "date_order": order, "delimiter": delimiter, "header_line": None if has_header else 0},
     )
 
 
@@ -93,7 +94,9 @@ def test_a_table_reads_back_exactly_or_names_the_flag(table):
     except ReflebError as refusal:
         found = str(refusal)
     if isinstance(found, str):
-        assert "--decimal" in found or "--date-order" in found
+        # Without a header, 0 0,0 has two splittings, and a first line of 0 may be the header that pandas writes.
+        flags = ["--decimal", "--date-order", *["--delimiter", "--header-line"] * (options["header_line"] == 0)]
+        assert any(flag in found for flag in flags)
     elif options["decimal"] == "," and options["delimiter"] != ";" and found != expected:
         assert found == read(**options | {"decimal": "."})  # Only where every number is valid with a decimal point.
     else:

@@ -69,6 +69,8 @@ def read(data, *names, **options):
         "```\n| x | f |\n|---|--:|\n| 1 | 0.1 |\n| 2.5 | 2 |\n| -3 | 1000.25 |\n```\n",
         '"a b" x f\n"c d" 1 0.1\n e 2.5 2\n"" -3 1000.25\n',
         "x,f,tags\n1,0.1,a;b\n2.5,2,c;d\n-3,1000.25,\xe9;f\n".encode("cp1252"),
+        '"x"\t"f"\t"note"\n"1"\t"0.1"\t"a"\n"2.5"\t"2"\t"b\nc"\n"-3"\t"1000.25"\t"d e"\n',
+        "x\tf\tmy g\tnote\n1\t0.1\t\ta\n2.5\t2\t7\tb\n-3\t1000.25\t8\tc d\n",
         OCTAVE,
     ],
 )
@@ -118,6 +120,10 @@ def test_paths_and_open_files(tmp_path):
 )
 def test_one_number(cell, value):
     assert read(f"x\n{cell}\n7\n") == [value, 7]
+
+
+def test_a_decimal_comma_in_one_column_between_spaces():
+    assert read("x f\n1 2,5\n2 3,5\n", "x", "f") == [[1, 2], [2.5, 3.5]]
 
 
 def test_other_numbers_settle_a_mark():
