@@ -1,0 +1,32 @@
+"""The error of irrational input reaches the radius of the result."""
+
+import pytest
+from flint import arb
+
+import refleb
+from refleb.backends.flint.balls import precision
+from refleb.bases.recurrence import POWERS
+from refleb.expressions import read_expression, tree
+from refleb.integrals.moments import Integrals
+
+
+@pytest.mark.parametrize(
+    ("measure", "process"),
+    [
+        (refleb.Samples([1]), "sin(pi*x)"),
+        (refleb.Density("1", (0, 1)), "exp(x) - e + 1"),
+        (refleb.Density("1", (0, 1)), "cos(pi*x)"),
+    ],
+    ids=["samples", "closed-form", "integrator"],
+)
+def test_a_mean_of_zero_is_not_given_as_its_rounding_noise(measure, process):
+    rule = refleb.Space(measure, 1).quadrature(process)
+    assert (rule.guarantee, rule.decimals()["nodes"]) == ("proved", ["0"])
+    assert 0 < rule.node_radii[0] < 1e-30
+
+
+def test_the_sliver_at_an_irrational_end_is_covered():
+    """The pieces stop short of π, and their closed form is exact. Only the sliver makes the ball reach it."""
+    [length] = Integrals(tree.ONE, (tree.ZERO, read_expression("pi", "the end")), POWERS, 1, "1").in_basis(POWERS, 50)
+    with precision(2000):
+        assert length.contains(arb.pi())
