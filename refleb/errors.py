@@ -1,9 +1,11 @@
 """Every deliberate failure, the one warning, and how a user's text is shown safely."""
 
+import difflib
 import os
 import reprlib
 import sys
 import warnings
+from collections.abc import Iterable
 
 
 class ReflebError(Exception):
@@ -34,6 +36,12 @@ def warn_accuracy(message: str) -> None:
 # repr() of a long or deeply nested list would take its time, or exhaust the stack.
 _BRIEF = reprlib.Repr()
 _BRIEF.maxlevel, _BRIEF.maxlist, _BRIEF.maxtuple, _BRIEF.maxstring, _BRIEF.maxother = 4, 20, 20, 100, 100
+
+
+def suggestion(word: str, known: Iterable[str], otherwise: str) -> str:
+    """The remedy for an unknown word: the nearest known one, if any is near."""
+    close = difflib.get_close_matches(word, known, 1)
+    return f"did you mean {close[0]!r}?" if close else otherwise
 
 
 def quoted(value: object, width: int = 40) -> str:

@@ -1,6 +1,5 @@
 """A verdict on each claim, with the evidence that it rests on."""
 
-import difflib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -12,7 +11,7 @@ from refleb.claims.evidence import Trial, attempt, unmet
 from refleb.claims.paper import CLAIMS
 from refleb.claims.settings import Case, Setting
 from refleb.documents.reader import read_case
-from refleb.errors import InputError, PrecisionError, quoted
+from refleb.errors import InputError, PrecisionError, quoted, suggestion
 from refleb.limits import whole_number
 from refleb.progress import track
 
@@ -146,8 +145,7 @@ def _on_case(claim: Claim, case: _Enclosures) -> tuple[str, list[Evidence], bool
 def chosen_claims(names: Sequence[str]) -> list[Claim]:
     for name in names:
         if name not in CLAIMS:
-            close = difflib.get_close_matches(name, CLAIMS, 1)
-            remedy = f"did you mean {close[0]!r}?" if close else "see `refleb verify --list`"
+            remedy = suggestion(name, CLAIMS, "see `refleb verify --list`")
             raise InputError(f"there is no claim named {quoted(name)}; {remedy}")
     return [claim for name, claim in CLAIMS.items() if name in names or not names]
 

@@ -3,11 +3,10 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from difflib import get_close_matches
 from fractions import Fraction
 from typing import Any
 
-from refleb.errors import InputError, quoted
+from refleb.errors import InputError, quoted, suggestion
 from refleb.exact.column import Column
 from refleb.exact.numbers import to_fraction
 
@@ -116,5 +115,4 @@ class Field:
 
 
 def _hint(word: str, known: Sequence[str]) -> str:
-    close = get_close_matches(word.lower()[:50], known, n=1)
-    return f"did you mean {close[0]!r}?" if close else f"use one of {', '.join(known)}"
+    return suggestion(word.lower()[:50], known, f"use one of {', '.join(known)}")

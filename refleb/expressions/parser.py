@@ -1,12 +1,11 @@
 """Text to a tree, by recursive descent over a short list of words."""
 
-import difflib
 import re
 from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
 
-from refleb.errors import quoted
+from refleb.errors import quoted, suggestion
 from refleb.expressions import tree
 from refleb.expressions.tree import Node, Refused
 from refleb.limits import MAX_EXPRESSION_DEPTH, MAX_EXPRESSION_LENGTH
@@ -133,8 +132,7 @@ class _Parser:
             return tree.piecewise(*cases)
         if name not in _FUNCTIONS:
             known = [*_CONSTANTS, *_FUNCTIONS, "piecewise"]
-            close = difflib.get_close_matches(name, known, 1)
-            remedy = f"did you mean {close[0]!r}?" if close else f"use only {', '.join(known)}"
+            remedy = suggestion(name, known, f"use only {', '.join(known)}")
             raise Refused(f"the name {quoted(token)} is unknown; {remedy}")
         self.expect("(")
         arguments = [self.expression()]

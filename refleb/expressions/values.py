@@ -2,14 +2,17 @@
 
 import math
 import operator
+from collections.abc import Callable
 from fractions import Fraction
 from functools import reduce
-from typing import Any
+from typing import Any, TypeVar
 
 from flint import acb, arb, arb_poly, fmpq, fmpq_poly
 
 from refleb.backends.flint.balls import approx_log_size, ball, precision
 from refleb.expressions.tree import ZERO, Node
+
+Polynomial = TypeVar("Polynomial", fmpq_poly, arb_poly)
 
 _FAR_TAIL = 2**31
 
@@ -119,27 +122,24 @@ def polynomial(node: Node) -> fmpq_poly | None:
     """The expression as a polynomial with rational coefficients, if it is written as one."""
     if node.value is not None or node.kind == "x":
         return fmpq_poly([0, 1] if node.value is None else [rational(node.value)])
-    if node.kind == "power" and is_natural(node.parts[1].value):
-        base = polynomial(node.parts[0])
-        return None if base is None else base ** int(node.parts[1].value or 0)
-    if node.kind not in ("sum", "product"):
-        return None
-    parts = [found for part in node.parts if (found := polynomial(part)) is not None]
-    return (
-        reduce(operator.add if node.kind == "sum" else operator.mul, parts) if len(parts) == len(node.parts) else None
-    )
+    return _from_parts(node, polynomial)
 
 
 def ball_polynomial(node: Node) -> arb_poly | None:
     """The same with any constant coefficients, as in x - pi."""
     if node.constant or node.kind == "x":
         return arb_poly([enclosure(node, arb(0))] if node.constant else [0, 1])
+    return _from_parts(node, ball_polynomial)
+
+
+def _from_parts(node: Node, convert: Callable[[Node], Polynomial | None]) -> Polynomial | None:
+    """A sum, product or natural power of polynomials."""
     if node.kind == "power" and is_natural(node.parts[1].value):
-        base = ball_polynomial(node.parts[0])
+        base = convert(node.parts[0])
         return None if base is None else base ** int(node.parts[1].value or 0)
     if node.kind not in ("sum", "product"):
         return None
-    parts = [found for part in node.parts if (found := ball_polynomial(part)) is not None]
+    parts = [found for part in node.parts if (found := convert(part)) is not None]
     return (
         reduce(operator.add if node.kind == "sum" else operator.mul, parts) if len(parts) == len(node.parts) else None
     )

@@ -1,11 +1,10 @@
 """The cases of one run, which follow from its seed."""
 
-import difflib
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from refleb.documents.reader import read_case
-from refleb.errors import InputError, quoted
+from refleb.errors import InputError, quoted, suggestion
 from refleb.limits import whole_number
 from refleb.oracle.draws import Case, Draws
 from refleb.oracle.families import FAMILIES
@@ -56,6 +55,5 @@ def _require_known(names: Sequence[str], known: Iterable[str], what: str) -> Non
     choices = list(known)
     for name in names:
         if name not in choices:
-            close = difflib.get_close_matches(str(name), choices, 1)
-            remedy = f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(choices)}"
+            remedy = suggestion(str(name), choices, f"choose from {', '.join(choices)}")
             raise InputError(f"there is no {what} named {quoted(name)}; {remedy}")
